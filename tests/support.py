@@ -1,0 +1,126 @@
+"""Random scenarios, and slow, plain versions of what the package does quickly."""
+
+import itertools
+
+import numpy as np
+from hypothesis import reject
+from hypothesis import strategies as st
+
+import wpcn
+from wpcn import link
+
+
+@st.composite
+def scenarios(draw, levels=12, states=5):
+    quantum = draw(st.sampled_from([0.1, 0.5, 1, 3]))
+    top = draw(st.integers(1, levels))
+    values = {
+        "quantum_bref": quantum,
+        "capacity_bref": top * quantum,
+        "initial_charge_bref": quantum * draw(st.integers(0, top) | st.just(0)),
+        "channel_states": draw(st.integers(1, states)),
+        "distance_m": draw(st.floats(3, 40)),
+        "budget_bref": draw(st.floats(0.5, 3000) | st.sampled_from([0, 1e9])),
+        "doppler_hz": draw(st.floats(0.1, 8) | st.just(0)),
+        "los_power": draw(st.floats(0.01, 1.5) | st.just(0)),
+        "scatter_variance": draw(st.floats(0.002, 0.5)),
+        "max_wet_power_w": draw(st.floats(0.5, 20)),
+        "ap_circuit_w": draw(st.floats(0.01, 1) | st.just(0)),
+        "ue_circuit_w": draw(st.floats(1e-4, 0.02) | st.just(0)),
+        "ue_efficiency": draw(st.floats(0.3, 1)),
+        "noise_dbm_per_hz": draw(st.floats(-174, -50)),
+        "discount": draw(st.floats(0.1, 0.99) | st.sampled_from([0, 0.9999])),
+    }
+    try:
+        return wpcn.Scenario(**values)
+    except ValueError:
+        reject()
+
+
+small_grids = st.builds(
+    wpcn.Grid,
+    wet_times=st.integers(2, 6),
+    wit_times=st.integers(2, 6),
+    wet_powers=st.integers(2, 4),
+    wit_powers=st.integers(2, 4),
+    max_wit_power_w=st.sampled_from([0.001, 0.004, 0.02]),
+)
+criteria = st.sampled_from(["discounted", "average"])
+
+
+def states(scenario):
+    """Channel state and level of every state, as columns."""
+    k, level = np.indices((scenario.channel_states, scenario.top_level + 1)).reshape(2, -1, 1)
+    return k + 1, level
+
+
+def start(scenario):
+    level = np.floor(scenario.initial_charge_bref / scenario.quantum_bref + 1e-9)
+    return (states(scenario)[1][:, 0] == level) / scenario.channel_states
+
+
+def tables(scenario, action):
+    """Dense reward, cost in B_ref and transition, for actions on (state or 1, action)."""
+    k, level = states(scenario)
+    allowed = link.feasible(scenario, k, level, action)
+    landing = link.next_level(scenario, k, level, action)[..., None] == level[:, 0]
+    return (
+        np.where(allowed, link.reward(scenario, k, action), -np.inf),
+        link.cost(scenario, k, level, action) / scenario.bref_j,
+        landing * _channel(scenario),
+    )
+
+
+def _channel(scenario):
+    row = states(scenario)[0][:, 0] - 1
+    return scenario.channel.transition[np.ix_(row, row)][:, None]
+
+
+def grid_tables(scenario, grid):
+    points = itertools.product(
+        np.linspace(0, scenario.block_s, grid.wet_times),
+        np.linspace(0, scenario.block_s, grid.wit_times),
+        np.linspace(0, scenario.max_wet_power_w, grid.wet_powers),
+        np.linspace(0, grid.max_wit_power_w, grid.wit_powers),
+    )
+    return tables(scenario, link.Action(*np.array(list(points)).T))
+
+
+def policy_tables(scenario, policy):
+    """The same tables with a policy's components as the actions."""
+    parts = (
+        policy[name].values.reshape(policy.sizes["component"], -1).T for name in link.Action._fields
+    )
+    return tables(scenario, link.Action(*parts))
+
+
+def time_shares(step, first, discount):
+    """By a linear solve, or for the average by squaring the lazy chain until it settles."""
+    if discount is not None:
+        return np.linalg.solve(np.eye(len(step)) - discount * step.T, (1 - discount) * first)
+    step = (step + np.eye(len(step))) / 2
+    for _ in range(60):
+        step = step @ step
+        step /= step.sum(axis=1, keepdims=True)
+    return first @ step
+
+
+def play(reward, cost, transition, chance, first, discount):
+    """Reward and cost of a policy with these (S, A) probabilities."""
+    step = np.einsum("sa,sat->st", chance, transition)
+    time = time_shares(step, first, discount)[:, None] * chance
+    return np.array([(time * np.where(chance > 0, w, 0)).sum() for w in (reward, cost)])
+
+
+def discount_of(solution):
+    return solution.scenario.discount if solution.criterion == "discounted" else None
+
+
+def replay(solution):
+    """Throughput and energy from the published actions and the paper's equations alone."""
+    scenario, policy = solution.scenario, solution.policy
+    model = policy_tables(scenario, policy)
+    assert np.isfinite(model[0]).all(), "an action is infeasible"
+    pure = np.eye(policy.sizes["component"])[:, None].repeat(len(model[0]), axis=1)
+    totals = [play(*model, chance, start(scenario), discount_of(solution)) for chance in pure]
+    return policy.weight.values @ totals

@@ -1,0 +1,128 @@
+import warnings
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from support import play
+
+from wpcn import cmdp
+
+TO_FIRST = np.array([[0.8, 0], [0, 0.4]])
+EXAMPLE = {
+    "reward": [[3, -5], [-5, 2]],
+    "cost": [[1, 1], [0, 0]],
+    "transition": np.stack([TO_FIRST, 1 - TO_FIRST], axis=-1),
+    "budget": 0.5,
+}
+methods = pytest.mark.parametrize("method", ["dual", "lp"])
+
+
+@methods
+def test_puterman_and_chan_example_7_16(method):
+    result = cmdp.solve(**EXAMPLE, method=method)
+    assert (result.reward, result.cost) == pytest.approx((1.5, 0.5))
+    assert result.policy == pytest.approx(np.array([[0.75, 0.25], [0, 1]]))
+
+
+@st.composite
+def problems(draw):
+    """Small whole numbers make ties; sparse rows make periods and several classes."""
+    rng = np.random.default_rng(draw(st.integers(0, 10**9)))
+    states, actions = rng.integers(1, 8), rng.integers(1, 5)
+    reward, cost = rng.integers(-3, 4, (2, states, actions)).astype(float)
+    reward[:, 1:][rng.random((states, actions - 1)) < 0.2] = -np.inf
+    transition = np.eye(states)[rng.integers(states, size=(states, actions))]
+    transition += rng.random(transition.shape) < rng.choice([0, 0.1, 0.5])
+    transition /= transition.sum(axis=2, keepdims=True)
+    start = rng.dirichlet(np.ones(states)) if rng.random() < 0.5 else np.eye(states)[0]
+    return (
+        reward,
+        cost,
+        transition,
+        rng.integers(-4, 5) / 2,
+        rng.choice([None, None, 0, 0.9]),
+        start,
+    )
+
+
+@given(problems())
+def test_the_search_agrees_with_the_linear_programme(problem):
+    reward, cost, transition, budget, discount, start = problem
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            expected = cmdp.solve(*problem, method="lp")
+        except ValueError:
+            with pytest.raises(ValueError, match="infeasible"):
+                cmdp.solve(*problem)
+            return
+    with warnings.catch_warnings(record=True, action="always") as warned:
+        result = cmdp.solve(*problem)
+    assert result.reward == pytest.approx(expected.reward, abs=1e-7)
+    assert result.cost <= budget + 1e-9
+
+    def totals(chance):
+        return play(reward, cost, transition, chance, start, discount)
+
+    once = sum(weight * totals(np.eye(reward.shape[1])[pure]) for weight, pure in result.mixture)
+    assert once == pytest.approx([result.reward, result.cost], abs=1e-8)
+    if warned:
+        assert discount is None and totals(result.policy)[1] <= budget + 1e-9
+    else:
+        assert totals(result.policy) == pytest.approx(once, abs=1e-6)
+
+
+@methods
+def test_an_optimum_that_no_stationary_policy_reaches_warns(method):
+    """Stay for nothing, or move for good to a state that earns and costs 1."""
+    transition = [[[1, 0], [0, 1]], [[0, 1], [0, 1]]]
+    with pytest.warns(RuntimeWarning, match="separate sets of states"):
+        result = cmdp.solve(
+            [[0, 0], [1, 1]], [[0, 0], [1, 1]], transition, 0.5, None, 0, method=method
+        )
+    assert result.reward == pytest.approx(0.5)
+
+
+@methods
+def test_a_coin_in_a_transient_state_splits_the_classes(method):
+    transition = np.eye(3)[[[1, 2], [1, 1], [2, 2]]]
+    worth = [[0, 0], [0, 0], [1, 1]]
+    result = cmdp.solve(worth, worth, transition, 0.3, start=0, method=method)
+    assert result.policy[0] == pytest.approx([0.7, 0.3])
+
+
+def test_a_slack_budget_takes_the_cheapest_tie():
+    result = cmdp.solve([[1, 1, 1]], [[3, 1, 2]], np.ones((1, 3, 1)), np.inf)
+    assert (result.cost, result.multiplier) == (1, 0)
+
+
+def test_rounded_rows_are_accepted_and_arguments_are_left_alone():
+    transition = np.full((3, 1, 3), 0.333333)
+    assert cmdp.solve([[0], [3], [6]], np.zeros((3, 1)), transition, 0).reward == pytest.approx(3)
+    assert (transition == 0.333333).all()
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"budget": -1}, "infeasible"),
+        ({"budget": float("nan")}, "budget"),
+        ({"discount": 1}, "discount"),
+        ({"cost": [1, 1]}, r"cost must have shape \(2, 2\)"),
+        ({"reward": [[np.nan, 0], [0, 0]]}, "reward must be finite"),
+        ({"reward": [[0, 0], [-np.inf, -np.inf]]}, "state 1 has no feasible action"),
+        ({"transition": np.full((2, 2, 2), 0.45)}, r"transition\[0, 0\].*0.9"),
+        ({"start": [0.5, 0.6]}, "start must be probabilities"),
+        ({"start": 2}, "start=2"),
+        ({"method": "simplex"}, "unknown method"),
+    ],
+)
+def test_bad_input(change, message):
+    with pytest.raises(ValueError, match=message):
+        cmdp.solve(**{**EXAMPLE, **change})
+
+
+def test_a_solver_that_runs_out_of_steps_raises(monkeypatch):
+    monkeypatch.setattr("wpcn.cmdp.dual._MAX_STEPS", 0)
+    with pytest.raises(RuntimeError, match="did not converge"):
+        cmdp.solve(**EXAMPLE)

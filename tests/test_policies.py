@@ -1,0 +1,232 @@
+import dataclasses
+import pickle
+import warnings
+
+import numpy as np
+import pytest
+import support
+from hypothesis import given
+from hypothesis import strategies as st
+from support import criteria, grid_tables, replay, scenarios, small_grids
+
+import wpcn
+from wpcn import Grid, Scenario, link
+
+POLICIES = {
+    "algorithm1": wpcn.algorithm1,
+    "discounted": wpcn.solve,
+    "average": lambda s, g: wpcn.solve(s, g, "average"),
+    "best_effort": wpcn.best_effort,
+    "duty": wpcn.myopic,
+    "cap": lambda s, g: wpcn.myopic(s, g, "cap"),
+}
+EDGES = [
+    {"los_power": 0},
+    {"los_power": 1, "scatter_variance": 0.001},
+    {"channel_states": 1},
+    {"doppler_hz": 0},
+    {"doppler_hz": 0, "initial_charge_bref": 7, "budget_bref": 100},
+    {"budget_bref": 0},
+    {"budget_bref": 0, "ue_circuit_w": 0, "initial_charge_bref": 5},
+    {"budget_bref": 1e300},
+    {"ue_circuit_w": 0},
+    {"discount": 0},
+    {"discount": 0.9999},
+    {"discount": 0.9999, "doppler_hz": 0},
+    {"distance_m": 60},
+    {"distance_m": 1e6},
+    {"capacity_bref": 100},
+]
+
+
+def check(solution):
+    """The actions are feasible and tidy, give the reported figures, and keep the budget."""
+    reported, policy = [solution.throughput, solution.energy_bref], solution.policy
+    assert replay(solution) == pytest.approx(reported, rel=1e-8, abs=1e-9)
+    assert solution.energy_bref <= solution.scenario.budget_bref * (1 + 1e-9) + 1e-12
+    assert (solution.gap or 0) <= 1e-8 * solution.throughput + 1e-12
+    assert ((policy.wet_time_s == 0) == (policy.wet_power_w == 0)).all()
+    assert (policy.wit_power_w.where(policy.wit_time_s == 0, 0) == 0).all()
+
+
+@pytest.mark.parametrize("values", EDGES, ids=str)
+@pytest.mark.parametrize("name", POLICIES)
+def test_edge_cases_solve(name, values):
+    for grid in (None, Grid()):
+        check(POLICIES[name](Scenario(**values), grid))
+
+
+@pytest.mark.parametrize("name", POLICIES)
+@given(scenarios(), st.none() | small_grids)
+def test_actions_give_the_reported_figures(name, scenario, grid):
+    check(POLICIES[name](scenario, grid))
+
+
+@given(scenarios(levels=5, states=3), small_grids, criteria)
+def test_the_solver_agrees_with_the_linear_programme_on_every_pair(scenario, grid, criterion):
+    solution = wpcn.solve(scenario, grid, criterion)
+    with warnings.catch_warnings(action="ignore"):
+        expected = wpcn.cmdp.solve(
+            *grid_tables(scenario, grid),
+            scenario.budget_bref,
+            support.discount_of(solution),
+            support.start(scenario),
+            method="lp",
+        )
+    assert solution.throughput == pytest.approx(expected.reward, rel=1e-6, abs=1e-6)
+
+
+@given(scenarios(), st.just(Grid()) | small_grids, criteria)
+def test_more_freedom_is_never_worse(scenario, grid, criterion):
+    def at_least(high, low):
+        assert high.throughput >= low.throughput * (1 - 1e-8) - 1e-10
+
+    exact, gridded = (wpcn.solve(scenario, g, criterion) for g in (None, grid))
+    simple, simple_gridded = (wpcn.best_effort(scenario, g, criterion) for g in (None, grid))
+    at_least(exact, gridded)
+    at_least(exact, simple)
+    at_least(simple, simple_gridded)
+    at_least(gridded, simple_gridded)
+    if criterion == "average":
+        at_least(gridded, wpcn.algorithm1(scenario, grid))
+        for rule in ("duty", "cap"):
+            at_least(exact, wpcn.myopic(scenario, None, rule))
+
+
+@given(scenarios(levels=6, states=3))
+def test_no_sampled_action_beats_the_bellman_value(scenario):
+    scenario = scenario.replace(discount=min(scenario.discount, 0.99))
+    solution, rng = wpcn.solve(scenario), np.random.default_rng(0)
+    price, policy = solution.multiplier * scenario.bref_j, solution.policy
+    # Anywhere in the feasible set, and close to the actions of the optimum.
+    shape = (len(support.start(scenario)), 1500)
+    tops = (scenario.block_s, scenario.block_s, scenario.max_wet_power_w, 0.05)
+    parts = []
+    for name, top in zip(link.Action._fields, tops, strict=True):
+        near = policy[name].values[0].reshape(-1, 1) * (
+            1 + rng.normal(size=shape) * 0.1 ** rng.integers(1, 5, shape)
+        )
+        parts.append(
+            np.hstack([top * rng.random(shape) ** 3, near.clip(0, top if "wet" in name else None)])
+        )
+    reward, cost, transition = (
+        np.concatenate(both, axis=1)
+        for both in zip(
+            support.tables(scenario, link.Action(*parts)),
+            support.policy_tables(scenario, policy),
+            strict=True,
+        )
+    )
+    # Given these actions as well as its own, no policy has a higher Lagrangian.
+    best = wpcn.cmdp.solve(
+        reward - price * cost, 0 * cost, transition, 0, scenario.discount, support.start(scenario)
+    )
+    bound = solution.throughput + solution.gap - price * solution.energy_bref
+    # The floor in (12) forgives 1e-9 of a quantum, which a sampled action may pocket.
+    dearest = link.wet_energy(scenario, 1, tops[2]) / (tops[2] * scenario.harvest_share)
+    forgiven = 1e-9 * scenario.quantum_bref * price * dearest / scenario.channel.gains[0]
+    assert best.reward <= bound + 1e-8 * solution.throughput + forgiven + 1e-12
+
+
+@given(scenarios(levels=5), small_grids, st.sampled_from(["duty", "cap"]))
+def test_myopic_takes_the_best_block(scenario, grid, rule):
+    scenario = scenario.replace(budget_bref=scenario.budget_bref + 1)
+    reward, cost, _ = grid_tables(scenario, grid)
+    best = np.where((rule == "duty") | (cost <= scenario.budget_bref * (1 + 1e-9)), reward, 0).max(
+        axis=1
+    )
+    taken, continuous = (
+        support.policy_tables(scenario, wpcn.myopic(scenario, g, rule).policy)[0][:, 0]
+        for g in (grid, None)
+    )
+    assert taken == pytest.approx(best)
+    assert (continuous >= best * (1 - 1e-8)).all()
+
+
+@given(scenarios(), st.none() | small_grids, criteria)
+def test_the_per_state_policy_is_equivalent(scenario, grid, criterion):
+    solution = wpcn.solve(scenario, grid, criterion)
+    with warnings.catch_warnings(record=True, action="always") as warned:
+        policy = solution.per_state
+    chance = policy.probability.values.reshape(policy.sizes["component"], -1).T
+    model, first = support.policy_tables(scenario, policy), support.start(scenario)
+    reward, cost = support.play(*model, chance, first, support.discount_of(solution))
+    if warned:
+        assert criterion == "average" and grid and cost <= scenario.budget_bref * (1 + 1e-9)
+    else:
+        expected = (solution.throughput, solution.energy_bref)
+        assert (reward, cost) == pytest.approx(expected, rel=1e-6, abs=1e-8)
+
+
+@pytest.mark.parametrize("criterion", ["discounted", "average"])
+@pytest.mark.parametrize("budget", [150, 900])
+def test_the_network_is_the_kronecker_product_problem(criterion, budget):
+    grid = Grid(wet_times=4, wit_times=3, wet_powers=2, wit_powers=2, max_wit_power_w=0.001)
+    first = Scenario(channel_states=2, capacity_bref=6, quantum_bref=3, distance_m=14, discount=0.8)
+    users = [first, first.replace(distance_m=17, doppler_hz=6, initial_charge_bref=3)]
+    (r1, e1, p1), (r2, e2, p2) = (grid_tables(user, grid) for user in users)
+
+    def added(one, two):
+        return (one[:, None, :, None] + two[None, :, None, :]).reshape(len(one) * len(two), -1)
+
+    network = wpcn.solve_network(users, budget, grid, criterion)
+    joint = wpcn.cmdp.solve(
+        added(r1, r2),
+        added(e1, e2),
+        np.kron(p1, p2),
+        budget,
+        support.discount_of(network.users[0]),
+        np.kron(*map(support.start, users)),
+        method="lp",
+    )
+    assert (network.throughput, network.energy_bref) == pytest.approx((joint.reward, budget))
+    assert sum(map(replay, network.users)) == pytest.approx([joint.reward, budget])
+
+
+def test_the_multiplier_is_the_slope_of_the_frontier():
+    low, middle, high = (wpcn.solve(Scenario(budget_bref=b)) for b in (299, 300, 301))
+    slope = (high.throughput - low.throughput) / (2 * Scenario().bref_j)
+    assert middle.multiplier == pytest.approx(slope, rel=1e-3)
+
+
+def test_the_trace_brackets_the_budget():
+    solution = wpcn.algorithm1(Scenario())
+    last = solution.trace.isel(step=-1)
+    assert last.lower <= solution.multiplier <= last.upper < last.lower + 2e-4
+    assert solution.policy.energy_bref.values.round().tolist() == [1057, 496]
+    assert wpcn.algorithm1(Scenario(budget_bref=1e4)).trace.sizes["step"] == 1
+
+
+def test_a_large_chain_gets_the_same_answer_without_its_head_start(monkeypatch):
+    scenario = Scenario(capacity_bref=80, doppler_hz=5)
+    plain = wpcn.solve(scenario, criterion="average").throughput
+    monkeypatch.setattr("wpcn.cmdp.iteration._LARGE", 0)
+    assert wpcn.solve(scenario, criterion="average").throughput == pytest.approx(plain, rel=1e-9)
+
+
+def test_a_solution_is_immutable_and_travels():
+    solution = wpcn.solve(Scenario())
+    with pytest.raises(dataclasses.FrozenInstanceError):
+        solution.throughput = 0
+    solution.policy.wet_time_s[:] = -1
+    assert pickle.loads(pickle.dumps(solution)).policy.wet_time_s.min() == 0
+    assert "757.4532" in repr(solution) and "757.4532" in solution._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda s: wpcn.solve(s, criterion="averge"), "Did you mean average"),
+        (lambda s: wpcn.solve(s, "average"), "grid must be a Grid"),
+        (lambda s: wpcn.solve({}), "scenario must be a Scenario"),
+        (lambda s: wpcn.myopic(s, rule="x"), "unknown rule"),
+        (lambda s: wpcn.algorithm1(s, tolerance=0), "tolerance"),
+        (lambda s: wpcn.solve_network([], 10), "empty"),
+        (lambda s: wpcn.solve_network(s, 10), "must be a list"),
+        (lambda s: wpcn.solve_network([s], -1), "budget_bref"),
+        (lambda s: wpcn.solve_network([s, s.replace(block_s=0.01)], 10), "block_s differs"),
+    ],
+)
+def test_bad_arguments(call, message):
+    with pytest.raises(ValueError, match=message):
+        call(Scenario())

@@ -1,0 +1,41 @@
+"""Agreement with a separate implementation, to its last digit."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import wpcn
+
+REFERENCE = json.loads((Path(__file__).parent / "data/reference.json").read_text())
+METHODS = {
+    "algorithm1": wpcn.algorithm1,
+    "discounted": wpcn.solve,
+    "average": lambda s, grid: wpcn.solve(s, grid, "average"),
+    "best_effort_average": lambda s, grid: wpcn.best_effort(s, grid, "average"),
+    "myopic_duty": wpcn.myopic,
+    "myopic_cap": lambda s, grid: wpcn.myopic(s, grid, "cap"),
+}
+
+
+def test_channel():
+    channel, expected = wpcn.Scenario().channel, REFERENCE["channel"]
+    assert channel.edges[1:-1] == pytest.approx(expected["inner_edges"], abs=5e-9)
+    assert channel.gains == pytest.approx(expected["gains"], abs=5e-9)
+    assert channel.transition == pytest.approx(np.array(expected["transition"]), abs=5e-9)
+
+
+@pytest.mark.parametrize("case", REFERENCE["cases"], ids=lambda case: str(case["scenario"]))
+@pytest.mark.parametrize(("actions", "grid"), [("default_grid", wpcn.Grid()), ("continuous", None)])
+def test_throughput(case, actions, grid):
+    scenario = wpcn.Scenario(**case["scenario"])
+    found = {name: METHODS[name](scenario, grid).throughput for name in case[actions]}
+    assert found == pytest.approx(case[actions], abs=5e-5)
+
+
+def test_network():
+    case = REFERENCE["network"]
+    users = [wpcn.Scenario(distance_m=distance) for distance in case["distances_m"]]
+    network = wpcn.solve_network(users, budget_bref=case["budget_bref"])
+    assert network.throughput == pytest.approx(case["continuous_discounted"], abs=5e-5)

@@ -1,0 +1,67 @@
+import itertools
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import wpcn
+from wpcn import Scenario
+from wpcn.actions import process
+
+POLICIES = {"exact": wpcn.solve, "grid": partial(wpcn.solve, grid=wpcn.Grid())}
+AXES = {"budget_bref": np.array([900, 100, 500]), "distance_m": range(9, 14)}
+
+
+@pytest.fixture(scope="module")
+def serial():
+    return wpcn.sweep(Scenario(), POLICIES, **AXES)
+
+
+def test_each_point_is_a_direct_call(serial):
+    assert serial.throughput.dims == ("policy", *AXES)
+    direct = POLICIES["grid"](Scenario(budget_bref=100, distance_m=12))
+    point = serial.sel(policy="grid", budget_bref=100, distance_m=12)
+    assert (point.throughput, point.energy_bref) == (direct.throughput, direct.energy_bref)
+    assert all({"units", "long_name"} <= set(v.attrs) for v in serial.variables.values())
+
+
+def test_a_process_pool_gives_identical_results(serial):
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        xr.testing.assert_identical(wpcn.sweep(Scenario(), POLICIES, executor=pool, **AXES), serial)
+
+
+def test_dask_gives_identical_results(serial):
+    distributed = pytest.importorskip("distributed")
+    local = {
+        "n_workers": 2,
+        "threads_per_worker": 1,
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+    }
+    with distributed.LocalCluster(**local) as cluster, distributed.Client(cluster) as client:
+        found = wpcn.sweep(Scenario(), POLICIES, executor=client.get_executor(), **AXES)
+    xr.testing.assert_identical(found, serial)
+
+
+def test_a_menu_is_built_once_for_all_budgets():
+    process._menu.cache_clear()
+    wpcn.sweep(Scenario(), POLICIES, **AXES)
+    assert process._menu.cache_info().misses == len(POLICIES) * len(AXES["distance_m"])
+
+
+@pytest.mark.parametrize(
+    ("axes", "message"),
+    [
+        ({"distance_m": [10, 1]}, "too close"),
+        ({"distance": [10]}, "Did you mean distance_m"),
+        ({"distance_m": []}, "no values"),
+        ({"distance_m": [8, np.int64(8)]}, "lists 8 twice"),
+        ({"distance_m": itertools.count(5)}, "limit of 100,000"),
+    ],
+)
+def test_bad_axes_are_refused_before_any_work(axes, message):
+    with pytest.raises(ValueError, match=message):
+        wpcn.sweep(Scenario(), {"never": lambda s: pytest.fail("solved")}, **axes)

@@ -1,0 +1,32 @@
+"""An energy-constrained wireless-powered link, after Li, Zhou, Ng and Sun (arXiv:1902.09071).
+
+Numbers in parentheses in this package are the equations of that paper.
+"""
+
+from wpcn import cmdp, link
+from wpcn.actions.grid import Grid
+from wpcn.policies.baseline import myopic
+from wpcn.policies.exact import Network, best_effort, solve, solve_network
+from wpcn.policies.published import algorithm1
+from wpcn.results import VERSION
+from wpcn.scenario import Scenario
+from wpcn.simulation import simulate
+from wpcn.solution import Solution
+from wpcn.sweeps import sweep
+
+__version__ = VERSION
+__all__ = [
+    "Grid",
+    "Network",
+    "Scenario",
+    "Solution",
+    "algorithm1",
+    "best_effort",
+    "cmdp",
+    "link",
+    "myopic",
+    "simulate",
+    "solve",
+    "solve_network",
+    "sweep",
+]

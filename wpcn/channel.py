@@ -1,0 +1,94 @@
+"""The Rician finite-state Markov channel: (1), (2), (9) to (11), (28) and (29) of the paper.
+
+The fading power is θ = |ς + z|², where z is complex Gaussian with variance ϱ² in each part.
+Its range is cut into K equally likely states, and the chain steps to a neighbour as often as θ
+crosses the edge between them.
+"""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+import scipy
+
+from wpcn._checks import Array, read_only
+
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(64)
+_TAIL = 8  # standard deviations of amplitude; less than 1e-13 of the mass lies further out
+
+
+@dataclass(frozen=True)
+class Rician:
+    """The distribution and the speed of the fading power θ."""
+
+    los_power: float
+    scatter_variance: float
+    doppler_hz: float
+
+    def density(self, theta: Array) -> Array:
+        """ρ(θ) in (28), scaled so that a strong line of sight does not overflow I₀."""
+        amplitude, los, variance = np.sqrt(theta), np.sqrt(self.los_power), self.scatter_variance
+        bell = np.exp(-((amplitude - los) ** 2) / (2 * variance))
+        return bell * scipy.special.i0e(amplitude * los / variance) / (2 * variance)
+
+    def quantile(self, probability: Array) -> Array:
+        """The θ below which the fading stays with this probability."""
+        variance = self.scatter_variance
+        return variance * scipy.stats.ncx2.ppf(probability, 2, self.los_power / variance)
+
+    def crossing_rate(self, theta: Array) -> Array:
+        """Λ(θ) in (29): how often per second the fading falls through this level."""
+        speed = 2 * self.doppler_hz * np.sqrt(np.pi * self.scatter_variance * theta)
+        return speed * self.density(theta)
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """The K-state channel of a scenario. Row 0 of each array is the paper's state 1.
+
+    Attributes:
+        edges: Θ in (1), shape (K + 1,), from 0 to infinity.
+        gains: The mean of θ in each state, shape (K,): (2) without the path loss.
+        transition: The probabilities (9) to (11), shape (K, K), from row to column.
+        fading: The continuous process, with ``density``, ``quantile`` and ``crossing_rate``.
+    """
+
+    edges: Array
+    gains: Array
+    transition: Array
+    fading: Rician
+    # The mean of f(θ) in each state is (f(_nodes) * _weights).sum(axis=1).
+    _nodes: Array
+    _weights: Array
+
+    def __repr__(self) -> str:
+        return f"Channel(edges={self.edges.round(4)}, gains={self.gains.round(4)})"
+
+
+@lru_cache(maxsize=256)
+def markov_channel(fading: Rician, states: int, block_s: float) -> Channel:
+    """Quantise the fading. A block that is too long leaves a negative diagonal, never clipped."""
+    edges, nodes, weights = _partition(replace(fading, doppler_hz=0), states)
+    # Both directions cross the same edge. The paper's (10) and (11) name the one below it.
+    step = fading.crossing_rate(edges[1:-1]) * block_s * states
+    transition = np.diag(step, 1) + np.diag(step, -1)
+    transition += np.diag(1 - transition.sum(axis=1))
+    gains = (nodes * weights).sum(axis=1)
+    return Channel(
+        read_only(edges), read_only(gains), read_only(transition), fading, nodes, weights
+    )
+
+
+@lru_cache(maxsize=256)
+def _partition(fading: Rician, states: int) -> tuple[Array, Array, Array]:
+    """The edges, and Gauss-Legendre nodes in amplitude, where the density is a plain bell.
+
+    Squaring the abscissa crowds nodes towards θ = 0, where the log in (3) is nearly singular.
+    """
+    edges = np.concatenate([[0.0], fading.quantile(np.arange(1, states) / states), [np.inf]])
+    los, reach = np.sqrt(fading.los_power), _TAIL * np.sqrt(fading.scatter_variance)
+    ends = np.sqrt(edges).clip(los - reach, los + reach)[:, None]
+    position = (_POINTS + 1) / 2
+    amplitude = ends[:-1] + (ends[1:] - ends[:-1]) * position**2
+    weights = _WEIGHTS * position * amplitude * fading.density(amplitude**2)
+    return edges, amplitude**2, weights / weights.sum(axis=1, keepdims=True)

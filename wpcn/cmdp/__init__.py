@@ -1,0 +1,90 @@
+"""Constrained Markov decision processes with one budget. Nothing here knows about radio.
+
+    maximise R(μ)   subject to   E(μ) ≤ budget
+
+R and E are the reward and the cost per step under policy μ: either the long-run average, or the
+discounted sum with weights (1 - λ) λ^(t-1), which add up to 1.
+"""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from wpcn._checks import Array, InputError, is_number, read_only, require_choice, shown
+from wpcn.cmdp import dual, iteration, mixing
+from wpcn.cmdp.lp import linear_programme
+from wpcn.cmdp.table import Table
+
+__all__ = ["Result", "solve"]
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """The optimum of a constrained MDP.
+
+    Attributes:
+        reward: The best reward per step.
+        cost: Its cost per step.
+        multiplier: The reward that one more unit of budget would buy.
+        policy: The probability of each action in each state, shape (S, A). A long-run average
+            over several closed classes may need a coin that is tossed once; ``solve`` then warns.
+        mixture: The optimum as that coin: pairs of a probability and an action for each state.
+            Empty for ``method="lp"``.
+    """
+
+    reward: float
+    cost: float
+    multiplier: float
+    policy: Array
+    mixture: tuple[tuple[float, Array], ...] = field(repr=False)
+
+
+def solve(
+    reward: Any,
+    cost: Any,
+    transition: Any,
+    budget: float,
+    discount: float | None = None,
+    start: Any = None,
+    *,
+    method: str = "dual",
+) -> Result:
+    """Solve a small constrained MDP. A budget that no policy can keep raises ``ValueError``.
+
+    Args:
+        reward: Shape (S, A), with ``-inf`` for an infeasible pair.
+        cost: Shape (S, A).
+        transition: Shape (S, A, S). Rows may miss 1 by up to 1e-4.
+        budget: The most that the cost per step may be.
+        discount: λ in [0, 1), or ``None`` for the long-run average.
+        start: The first state or its distribution. Uniform by default.
+        method: ``"dual"`` for the search that ``wpcn.solve`` uses, or ``"lp"`` for the linear
+            programme that checks it.
+
+    One state, where working earns 3 and costs 2, and resting is free:
+
+    >>> solve([[0, 3]], [[0, 2]], [[[1], [1]]], budget=0.5).policy
+    array([[0.75, 0.25]])
+    """
+    require_choice("method", method, "dual", "lp")
+    table = Table(reward, cost, transition, discount, start)
+    if not (is_number(budget) or (isinstance(budget, float) and budget == np.inf)):
+        raise InputError(f"budget={shown(budget)} must be a number.")
+    if method == "lp":
+        return Result(*linear_programme(table, budget), mixture=())
+
+    found = dual.search([table], float(budget), iteration.cheapest)
+    weights, pure = found.played(0)
+    states = np.arange(len(table.start))
+    worth = [np.array([w[states, p.choice] for p in pure]) for w in (table.reward, table.cost)]
+    policy = np.zeros(table.reward.shape)
+    for one, chance in zip(pure, mixing.per_state(table, pure, weights, worth), strict=True):
+        policy[states, one.choice] += chance
+    return Result(
+        reward=float(np.dot(weights, [p.reward for p in pure])),
+        cost=float(np.dot(weights, [p.cost for p in pure])),
+        multiplier=found.price,
+        policy=read_only(policy),
+        mixture=tuple((w, read_only(p.choice)) for w, p in zip(weights, pure, strict=True)),
+    )

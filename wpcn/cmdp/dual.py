@@ -1,0 +1,98 @@
+"""The search for the price β at which the budget is met, with a proof of optimality.
+
+A pure policy with reward R and cost E gives the line R + β (budget - E). The dual function is
+the upper envelope of these lines, so it is convex, and each of its values bounds the constrained
+optimum from above. Where the lines of an overspending and a thrifty policy cross, their height is
+the reward of the mixture that meets the budget: a bound from below. Solving at that β either
+closes the gap or yields a better line.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from wpcn._checks import InputError
+from wpcn.cmdp.iteration import Problem, Pure, best
+
+_GAP = 1e-11  # relative to the reward
+_ROUNDING = 1e-14  # relative to the terms of a sum
+_MAX_STEPS = 500
+
+
+class Line(NamedTuple):
+    """One pure policy for each of the problems that share the budget, and their totals."""
+
+    reward: float
+    cost: float
+    policies: Sequence[Pure]
+
+
+class Mixture(NamedTuple):
+    """Lines with the probability of playing each, and the distance to the upper bound."""
+
+    lines: Sequence[Line]
+    weights: Sequence[float]
+    price: float
+    gap: float
+
+    def played(self, problem: int) -> tuple[list[float], list[Pure]]:
+        """One problem's weights and pure policies, without those that are never played."""
+        kept = [i for i, weight in enumerate(self.weights) if weight > 0]
+        return [self.weights[i] for i in kept], [self.lines[i].policies[problem] for i in kept]
+
+
+def line(policies: Sequence[Pure]) -> Line:
+    """Add up the problems' policies."""
+    return Line(sum(p.reward for p in policies), sum(p.cost for p in policies), policies)
+
+
+def share(greedy_cost: float, thrifty_cost: float, budget: float) -> float:
+    """The q in budget = q E⁻ + (1 - q) E⁺, or 1 if the greedy policy is within the budget."""
+    if greedy_cost <= budget:
+        return 1.0
+    return max(budget - thrifty_cost, 0.0) / (greedy_cost - thrifty_cost)
+
+
+def search(
+    problems: Sequence[Problem], budget: float, cheapest: Callable[[Problem], Pure]
+) -> Mixture:
+    """Maximise the total reward of problems that share nothing but the budget."""
+
+    def solve_at(price: float, warm: Line) -> Line:
+        return line([best(p, price, w) for p, w in zip(problems, warm.policies, strict=True)])
+
+    def slack(found: Line) -> float:
+        return sum(policy.slack for policy in found.policies)
+
+    greedy = latest = line([best(problem, 0.0) for problem in problems])
+    limit = budget + _ROUNDING * abs(budget) + sum(problem.cost_noise for problem in problems)
+    if greedy.cost <= limit:
+        return Mixture([greedy], [1.0], 0.0, slack(greedy))
+    thrifty = floor = line([cheapest(problem) for problem in problems])
+    if floor.cost > limit:
+        raise InputError(
+            f"budget={budget:g} is infeasible: the cheapest policy costs {floor.cost:.12g}."
+        )
+
+    for _ in range(_MAX_STEPS):
+        price = max(greedy.reward - thrifty.reward, 0.0) / (greedy.cost - thrifty.cost)
+        lower = thrifty.reward + price * (budget - thrifty.cost)
+        latest = solve_at(price, latest)
+        upper = latest.reward + price * (budget - latest.cost)
+        noise = _ROUNDING * (abs(greedy.reward) + price * abs(greedy.cost))
+        tolerance = _GAP * abs(lower) + noise
+        repeated = any(latest[:2] == end[:2] for end in (greedy, thrifty))
+        if upper - lower <= tolerance or repeated:
+            break
+        greedy, thrifty = (latest, thrifty) if latest.cost > limit else (greedy, latest)
+    else:
+        raise RuntimeError(f"the search for the multiplier did not converge in {_MAX_STEPS} steps.")
+
+    if thrifty is floor:
+        # The cheapest policy never weighed a reward. Its twin at the final price does the same
+        # in the long run, but gets there sensibly, and so can be mixed state by state.
+        twin = solve_at(price * (1 + 1e-9), floor)
+        if twin.cost <= limit and twin.reward + price * (budget - twin.cost) >= lower - tolerance:
+            thrifty = twin
+    q = share(greedy.cost, thrifty.cost, budget)
+    reward = q * greedy.reward + (1 - q) * thrifty.reward
+    return Mixture([greedy, thrifty], [q, 1 - q], price, max(upper + slack(latest) - reward, 0.0))

@@ -1,0 +1,69 @@
+"""The linear programme over occupation measures: slow, and independent of the dual search.
+
+x(s, a) is the share of time that the pair is played. Discounted, it obeys
+out(x) - λ in(x) = (1 - λ) start. For the average, out(x) = in(x), and a second flow y carries
+the start to the closed classes: out(x) + out(y) - in(y) = start.
+"""
+
+import warnings
+
+import numpy as np
+import scipy
+
+from wpcn._checks import Array, InputError, read_only
+from wpcn.cmdp.chain import Chain
+from wpcn.cmdp.mixing import same_totals, shares
+from wpcn.cmdp.table import Table
+
+
+def linear_programme(table: Table, budget: float) -> tuple[float, float, float, Array]:
+    """The optimal reward, its cost, the multiplier and the (S, A) action probabilities."""
+    reward, cost = table.reward[table.open], table.cost[table.open]
+    states, pairs = len(table.start), len(reward)
+    leaving = scipy.sparse.csr_array((np.ones(pairs), (table.open.nonzero()[0], np.arange(pairs))))
+    entering = scipy.sparse.csr_array(table.transition[table.open].T)
+    if table.discount is None:
+        balance = leaving - entering
+        flows = scipy.sparse.block_array([[balance, None], [leaving, balance]])
+        sources = np.concatenate([np.zeros(states), table.start])
+    else:
+        flows, sources = (leaving - table.discount * entering) / (1 - table.discount), table.start
+
+    # HiGHS's tolerances are absolute, so both rows are brought to unit size.
+    reward_unit, cost_unit = abs(reward).max() or 1.0, abs(cost).max() or 1.0
+    padding = (0, flows.shape[1] - pairs)
+    found = scipy.optimize.linprog(
+        np.pad(-reward / reward_unit, padding),
+        A_ub=[np.pad(cost / cost_unit, padding)],
+        b_ub=[min(budget / cost_unit, 2.0)],
+        A_eq=flows,
+        b_eq=sources,
+        options={"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9},
+    )
+    if found.status == 2:
+        raise InputError(f"budget={budget:g} is infeasible: every policy costs more.")
+    if not found.success:
+        raise RuntimeError(f"the linear programme did not converge: {found.message}")
+
+    measures = np.zeros((len(found.x) // pairs, *table.open.shape))
+    measures[:, table.open] = np.where(found.x > 1e-12, found.x, 0).reshape(-1, pairs)
+    policy = shares(*(measure.T for measure in measures), table.open.T).T
+    moves = (
+        np.tile(np.arange(states), (states, 1)),
+        np.einsum("sa,sat->st", policy, table.transition),
+    )
+    achieved = policy * Chain(*moves, table.discount).occupancy(table.start)[:, None]
+    if not same_totals(achieved[table.open], found.x[:pairs], (reward, cost)):
+        warnings.warn(
+            "The optimum splits its time between separate sets of states, so the policy does not "
+            "earn the reported reward. The default method returns a mixture that does.",
+            RuntimeWarning,
+            stacklevel=3,
+        )
+    price = abs(found.ineqlin.marginals[0]) * reward_unit / cost_unit
+    return (
+        float(found.x[:pairs] @ reward),
+        float(found.x[:pairs] @ cost),
+        float(price),
+        read_only(policy),
+    )

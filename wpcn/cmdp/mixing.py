@@ -1,0 +1,57 @@
+"""From one coin, tossed once, to a fresh toss in every state."""
+
+import warnings
+from collections.abc import Sequence
+
+import numpy as np
+
+from wpcn._checks import Array
+from wpcn.cmdp.chain import Chain
+from wpcn.cmdp.iteration import Problem, Pure
+
+
+def shares(*preferences: Array) -> Array:
+    """Columns that sum to 1, each from the first of the arrays in which it is not all zero."""
+    result = np.zeros(preferences[0].shape)
+    for weights in preferences:
+        result = np.where(result.any(axis=0), result, weights)
+    return result / result.sum(axis=0)
+
+
+def same_totals(achieved: Array, promised: Array, worth: Sequence[Array]) -> bool:
+    """Whether two occupation measures give the same total of each array in ``worth``."""
+    return all(
+        abs(((achieved - promised) * w).sum()) <= ((1e-7 * promised + 1e-14) * abs(w)).sum()
+        for w in worth
+    )
+
+
+def per_state(
+    problem: Problem, policies: Sequence[Pure], weights: Sequence[float], worth: Sequence[Array]
+) -> Array:
+    """The probability, by (policy, state), of following each policy for one step.
+
+    Following each in proportion to the time that it spends in the state keeps the occupation
+    measure. That can fail only for a long-run average over several closed classes, so the result
+    is checked on ``worth``: the reward and the cost by (policy, state).
+    """
+    weight = np.array(weights)[:, None]
+    moves = [problem.moves(policy.choice) for policy in policies]
+    time = weight * [policy.occupancy for policy in policies]
+    passage = weight * [Chain(*move, problem.discount).passage(problem.start) for move in moves]
+    chance = shares(time, passage, np.broadcast_to(weight, time.shape))
+
+    successors = np.hstack([move[0] for move in moves])
+    steps = np.hstack([move[1] * row[:, None] for move, row in zip(moves, chance, strict=True)])
+    achieved = chance * Chain(successors, steps, problem.discount).occupancy(problem.start)
+    if same_totals(achieved, time, worth):
+        return chance
+    thrifty = int(np.argmin([policy.cost for policy in policies]))
+    warnings.warn(
+        "The mixed policies settle in separate sets of states, so only a coin tossed once earns "
+        "the reported reward. This is the cheaper one alone, which keeps the budget and earns "
+        f"{policies[thrifty].reward:g}.",
+        RuntimeWarning,
+        stacklevel=3,
+    )
+    return np.broadcast_to(np.arange(len(policies))[:, None] == thrifty, time.shape).astype(float)

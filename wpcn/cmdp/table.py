@@ -1,0 +1,81 @@
+"""A decision process given as dense tables, checked."""
+
+from typing import Any
+
+import numpy as np
+
+from wpcn._checks import Array, InputError, is_number, shown
+from wpcn.cmdp.iteration import Options
+
+_ROW_ERROR = 1e-4  # how far typed or single-precision probabilities may miss 1
+
+
+class Table:
+    """A ``Problem`` whose options are its actions. It works on copies of its arguments."""
+
+    def __init__(
+        self, reward: Any, cost: Any, transition: Any, discount: float | None, start: Any
+    ) -> None:
+        self.reward = _array("reward", reward)
+        if self.reward.ndim != 2 or not self.reward.size:
+            raise InputError(f"reward must have shape (states, actions), not {self.reward.shape}.")
+        states, actions = self.reward.shape
+        if not (self.reward < np.inf).all():
+            raise InputError("reward must be finite, or -inf for an infeasible pair.")
+        self.open = self.reward > -np.inf
+        if not self.open.any(axis=1).all():
+            raise InputError(f"state {self.open.any(axis=1).argmin()} has no feasible action.")
+
+        self.cost = np.where(self.open, _array("cost", cost, (states, actions)), 0.0)
+        if not np.isfinite(self.cost).all():
+            raise InputError("cost must be finite for every feasible pair.")
+        self.cost_noise = 1e-13 * float(abs(self.cost).max())
+        transition = _array("transition", transition, (states, actions, states))
+        transition[~self.open] = 1 / states
+        self.transition = _distributions("transition", transition)
+
+        if discount is not None and not (is_number(discount) and 0 <= discount < 1):
+            raise InputError(
+                f"discount={shown(discount)} must be in [0, 1), or None for the long-run average."
+            )
+        self.discount = discount
+        if start is None:
+            start = np.full(states, 1 / states)
+        elif is_number(start):
+            if start not in range(states):
+                raise InputError(f"start={start} must be a state from 0 to {states - 1}.")
+            start = np.arange(states) == start
+        self.start = _distributions("start", _array("start", start, (states,)))
+
+    def options(self, price: float) -> Options:
+        return Options(self.reward, self.cost, lambda choice: choice)
+
+    def expect(self, values: Array) -> Array:
+        return self.transition @ values
+
+    def moves(self, choice: Array) -> tuple[Array, Array]:
+        states = np.arange(len(choice))
+        return np.tile(states, (len(states), 1)), self.transition[states, choice]
+
+
+def _array(name: str, values: Any, shape: tuple[int, ...] | None = None) -> Array:
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an array of numbers.") from None
+    if shape is not None and array.shape != shape:
+        raise InputError(f"{name} must have shape {shape}, not {array.shape}.")
+    return array
+
+
+def _distributions(name: str, array: Array) -> Array:
+    total = array.sum(axis=-1)
+    valid = (array >= -1e-12).all(axis=-1) & (abs(total - 1) <= _ROW_ERROR)
+    if not valid.all():
+        row = tuple(int(i) for i in np.unravel_index(valid.argmin(), valid.shape))
+        raise InputError(
+            f"{name}{list(row) or ''} must be probabilities that sum to 1, but its sum is "
+            f"{total[row]:g} and its least entry is {array[row].min():g}."
+        )
+    array = array.clip(0)
+    return array / array.sum(axis=-1, keepdims=True)

@@ -1,0 +1,43 @@
+"""Random paths of the channel, many runs side by side, a stretch of blocks at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from wpcn._checks import Array
+from wpcn.scenario import Scenario
+
+_STRETCH = 128  # blocks
+_RAYS = 128
+
+
+def markov(scenario: Scenario, runs: int, rng: np.random.Generator) -> Iterator[Array]:
+    """The paper's chain, started from π. Yields its mean gains, shape (blocks, runs)."""
+    channel = scenario.channel
+    down = np.append(0, channel.transition.diagonal(-1))
+    up = np.append(channel.transition.diagonal(1), 0)
+    row = rng.integers(scenario.channel_states, size=runs)
+    while True:
+        rows = np.empty((_STRETCH, runs), int)
+        for block, draw in enumerate(rng.random((_STRETCH, runs))):
+            rows[block] = row
+            row = row - (draw < down[row]) + (draw >= 1 - up[row])
+        yield channel.gains[rows]
+
+
+def rician(scenario: Scenario, runs: int, rng: np.random.Generator) -> Iterator[Array]:
+    """A steady line of sight plus Clarke's scatter. Yields θ, shape (blocks, runs).
+
+    The scatter is a sum of rays, one from each slice of the half circle, with Doppler shift
+    f_D cos(angle). Gaussian amplitudes make θ exactly Rician over the runs, and angles drawn
+    within the slices make the autocorrelation exactly J₀(2π f_D τ).
+    """
+    angle = np.pi * (np.arange(_RAYS) + rng.random((runs, _RAYS))) / _RAYS
+    turn = np.exp(2j * np.pi * scenario.doppler_hz * scenario.block_s * np.cos(angle))
+    phases = np.broadcast_to(turn[:, None], (runs, _STRETCH, _RAYS)).cumprod(axis=1)
+    parts = rng.normal(0, np.sqrt(scenario.scatter_variance / _RAYS), (2, runs, _RAYS))
+    rays = parts[0] + 1j * parts[1]
+    while True:
+        scatter = np.einsum("rbn,rn->br", phases, rays)
+        rays = rays * phases[:, -1]
+        yield abs(np.sqrt(scenario.los_power) + scatter) ** 2

@@ -1,0 +1,1 @@
+"""Functions that take a scenario and return a ``Solution``."""

@@ -1,0 +1,41 @@
+"""The paper's benchmark: the most bits in the current block, whatever follows."""
+
+import numpy as np
+
+from wpcn._checks import require_choice
+from wpcn.actions.continuous import ContinuousMenu
+from wpcn.actions.grid import Grid, GridMenu
+from wpcn.actions.process import Process
+from wpcn.cmdp.dual import share
+from wpcn.scenario import Scenario
+from wpcn.solution import Solution, mixture
+
+
+def myopic(scenario: Scenario, grid: Grid | None = None, rule: str = "duty") -> Solution:
+    """The myopic policy, judged by its long-run average.
+
+    The paper does not say how it keeps the budget, so there are two rules.
+
+    Args:
+        scenario: The link.
+        grid: The actions, or ``None`` for continuous ones.
+        rule: ``"duty"`` plays the best block for the share of time that the budget pays for.
+            ``"cap"`` plays the best block that costs no more than the budget.
+
+    >>> round(myopic(Scenario(), Grid()).throughput, 1)
+    415.2
+    """
+    require_choice("rule", rule, "duty", "cap")
+    process = Process(scenario, grid, "average")
+    budget = scenario.budget_bref * scenario.bref_j
+    cap = budget if rule == "cap" else np.inf
+    menu = GridMenu(scenario, grid, cap) if grid and rule == "cap" else process.menu
+    if isinstance(menu, ContinuousMenu):
+        action = menu.capped(cap)
+    else:
+        options = menu.options(0.0)
+        tied = options.reward == options.reward.max(axis=1, keepdims=True)
+        action = options.actions(np.where(tied, options.cost, np.inf).argmin(axis=1))
+    greedy = process.judge(action)
+    duty = 1.0 if rule == "cap" else share(greedy.cost, 0.0, budget)
+    return mixture(f"myopic ({rule})", process, [duty, 1 - duty], [greedy, process.silence()])

@@ -1,0 +1,102 @@
+"""The true optimum of (16), for one user or several, with a bound on what could be better."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from wpcn._checks import InputError, require_choice
+from wpcn.actions.grid import Grid
+from wpcn.actions.process import BestEffort, Process
+from wpcn.cmdp import dual
+from wpcn.scenario import Scenario
+from wpcn.solution import Solution, mixture
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """The optimum for several users. Immutable.
+
+    Attributes:
+        throughput: Bits per block, over all users.
+        energy_bref: Energy per block, over all users.
+        multiplier: The price of energy in bit/J, which all users share.
+        gap: A proven upper bound minus the throughput.
+        users: Each user's ``Solution``, in the order given.
+    """
+
+    throughput: float
+    energy_bref: float
+    multiplier: float
+    gap: float
+    users: tuple[Solution, ...]
+
+    def __repr__(self) -> str:
+        rows: list[tuple[str, Any]] = [(f"user {i}", u) for i, u in enumerate(self.users, 1)]
+        return "\n".join(
+            f"{name:<10}{row.throughput:12.4f} bit/block{row.energy_bref:12.4f} B_ref"
+            for name, row in [*rows, ("total", self)]
+        )
+
+
+def solve(scenario: Scenario, grid: Grid | None = None, criterion: str = "discounted") -> Solution:
+    """The policy with the most throughput within the budget.
+
+    Args:
+        scenario: The link.
+        grid: The actions, or ``None`` for continuous ones.
+        criterion: ``"discounted"``, as in (14) and (15), or the long-run ``"average"``.
+
+    >>> round(solve(Scenario()).throughput, 1)
+    757.5
+    """
+    return _optimum("solve", [Process(scenario, grid, criterion)]).users[0]
+
+
+def best_effort(
+    scenario: Scenario, grid: Grid | None = None, criterion: str = "discounted"
+) -> Solution:
+    """The best policy that in each block either empties the battery or stays silent.
+
+    This is our reading of the "quasi-best-effort" policy in the abstract of the authors' journal
+    version (IEEE Trans. Wireless Commun. 18(3), 2019). The arguments are those of ``solve``, and
+    ``gap`` bounds the policies of this kind.
+    """
+    return _optimum("best_effort", [BestEffort(scenario, grid, criterion)]).users[0]
+
+
+def solve_network(
+    scenarios: Iterable[Scenario],
+    budget_bref: float,
+    grid: Grid | None = None,
+    criterion: str = "discounted",
+) -> Network:
+    """Remark 1: the most total throughput for users that share one budget and nothing else.
+
+    The users may differ in everything but ``block_s``. Their own ``budget_bref`` is not used.
+    The other arguments are those of ``solve``.
+    """
+    if isinstance(scenarios, Scenario) or not isinstance(scenarios, Iterable):
+        raise InputError("scenarios must be a list with one Scenario for each user.")
+    processes = [Process(scenario, grid, criterion) for scenario in scenarios]
+    if not processes:
+        raise InputError("scenarios is empty. Give one Scenario for each user.")
+    if len(blocks := sorted({process.scenario.block_s for process in processes})) > 1:
+        raise InputError(
+            f"block_s differs between users ({blocks[0]:g} and {blocks[1]:g}), but the budget and "
+            "the throughput are per block. Give all users the same block_s."
+        )
+    shared = processes[0].scenario.replace(budget_bref=budget_bref)
+    return _optimum("solve_network", processes, shared)
+
+
+def _optimum(method: str, processes: Sequence[Process], shared: Scenario | None = None) -> Network:
+    require_choice("criterion", processes[0].criterion, "discounted", "average")
+    shared = shared or processes[0].scenario
+    found = dual.search(processes, shared.budget_bref * shared.bref_j, Process.silence)
+    gap = found.gap if shared.budget_bref else 0.0  # every bit costs energy
+    users = tuple(
+        mixture(method, process, *found.played(i), found.price, gap)
+        for i, process in enumerate(processes)
+    )
+    energy = sum(user.energy_bref for user in users)
+    return Network(sum(user.throughput for user in users), energy, found.price, gap, users)

@@ -1,0 +1,79 @@
+"""Algorithm 1 as the paper prints it.
+
+For each β it finds the policy with the best *discounted* r - β e, (18) and (19), and then judges
+it by its *long-run* distribution Ψ. So it solves neither problem exactly; ``wpcn.solve`` does.
+"""
+
+import math
+
+import numpy as np
+
+from wpcn._checks import Array, InputError, is_number, shown
+from wpcn.actions.grid import Grid
+from wpcn.actions.process import Process
+from wpcn.cmdp.chain import Chain
+from wpcn.cmdp.dual import share
+from wpcn.cmdp.iteration import Pure, evaluate
+from wpcn.scenario import Scenario
+from wpcn.solution import Solution, mixture
+
+_SETTLED = 1e-12  # relative to the values
+_PATIENCE = 300  # sweeps; enough to settle at the paper's discount
+_MAX_SWEEPS = 1000 * _PATIENCE
+
+
+def algorithm1(
+    scenario: Scenario, grid: Grid | None = None, *, tolerance: float = 1e-4
+) -> Solution:
+    """The paper's optimal policy: value iteration inside a bisection on β, then a mixture.
+
+    Args:
+        scenario: The link.
+        grid: The actions. ``Grid()`` by default.
+        tolerance: ε_β in bit/J. The bisection stops when β moves by less.
+
+    >>> round(algorithm1(Scenario()).throughput, 1)
+    715.8
+    """
+    if not (is_number(tolerance) and tolerance > 0):
+        raise InputError(f"tolerance={shown(tolerance)} must be above 0. The paper uses 1e-4.")
+    process = Process(scenario, Grid() if grid is None else grid, "average")
+    budget = scenario.budget_bref * scenario.bref_j
+    values, trace = np.zeros(len(process.start)), []
+    beta, lower, upper = 0.0, 0.0, math.inf
+    while True:
+        policy, values, sweeps = _value_iteration(process, beta, values)  # lines 4 and 5
+        if policy.cost > budget * (1 + 1e-14):  # lines 6 to 12
+            lower, greedy = beta, policy
+        else:
+            upper, thrifty = beta, policy
+        trace.append((beta, lower, upper, policy.reward, policy.cost / scenario.bref_j, sweeps))
+        if upper == 0:
+            return mixture("algorithm1", process, [1.0], [policy], 0.0, trace=trace)
+        # Line 1 needs a β⁺ whose policy meets the budget, so β grows until there is one.
+        previous, beta = beta, max(10 * beta, 1.0) if upper == math.inf else (lower + upper) / 2
+        if upper < math.inf and abs(beta - previous) < tolerance:  # line 13
+            q = share(greedy.cost, thrifty.cost, budget)  # line 17
+            return mixture("algorithm1", process, [q, 1 - q], [greedy, thrifty], beta, trace=trace)
+
+
+def _value_iteration(process: Process, beta: float, values: Array) -> tuple[Pure, Array, int]:
+    """Iterate (18) from ``values``. Returns the policy (19), its values and the sweeps taken."""
+    discount, options = process.scenario.discount, process.options(beta)
+    score = options.reward - beta * options.cost
+    now = (1 - discount) * score
+    for sweeps in range(1, _MAX_SWEEPS):
+        worth = process.expect(discount * values)
+        worth += now
+        previous, values = values, worth.max(axis=1)
+        change, noise = values - previous, _SETTLED * abs(values).max()
+        if change.max() - change.min() <= noise:  # a change common to all states alters no choice
+            tied = worth >= values[:, None] - noise
+            choice = np.where(tied, options.cost, np.inf).argmin(axis=1)
+            return evaluate(process, options, choice), values, sweeps
+        if sweeps % _PATIENCE == 0:
+            # Near λ = 1 the sweeps crawl. Skip to where they lead under the present policy.
+            choice = worth.argmax(axis=1)
+            chain = Chain(*process.moves(choice), discount)
+            values = chain.values(now[np.arange(len(choice)), choice])[1]
+    raise RuntimeError(f"value iteration did not converge in {_MAX_SWEEPS} sweeps.")

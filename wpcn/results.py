@@ -1,0 +1,70 @@
+"""Datasets that explain themselves: units, long names and the parameters that made them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any
+
+from wpcn.actions.grid import Grid
+from wpcn.scenario import Scenario
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+VERSION = version("wpcn")
+FORMAT = 1
+PARAMETERS = {**Scenario.model_fields, **Grid.model_fields}
+
+#: The long name and the units of each name that the package puts in a Dataset.
+LABELS: dict[str, tuple[str, str]] = {
+    **{
+        name: (str(field.description), field.json_schema_extra["units"])  # type: ignore[index,misc]
+        for name, field in PARAMETERS.items()
+    },
+    "throughput": ("throughput", "bit/block"),
+    "energy_bref": ("energy per block", "B_ref"),
+    "multiplier": ("price of energy β", "bit/J"),
+    "policy": ("policy", "1"),
+    "component": ("pure policy in the mixture", "1"),
+    "weight": ("probability of playing the component", "1"),
+    "probability": ("probability of following the component for one block", "1"),
+    "channel": ("channel state", "1"),
+    "next_channel": ("next channel state", "1"),
+    "battery": ("battery level", "quanta"),
+    "next_battery": ("next battery level", "quanta"),
+    "occupancy": ("share of time in the state", "1"),
+    "wet_time_s": ("charging time", "s"),
+    "wit_time_s": ("transmit time", "s"),
+    "wet_power_w": ("charging power", "W"),
+    "wit_power_w": ("transmit power", "W"),
+    "theta": ("fading power θ", "1"),
+    "step": ("step of the search", "1"),
+    "block": ("block", "1"),
+}
+
+
+def labelled(data: xr.Dataset, **labels: tuple[str, str]) -> xr.Dataset:
+    """Give each variable its ``long_name`` and ``units``, from ``labels`` or the known names."""
+    for name, variable in data.variables.items():
+        if name in labels or (name in LABELS and "units" not in variable.attrs):
+            long_name, units = labels.get(str(name)) or LABELS[str(name)]
+            variable.attrs.update(long_name=long_name, units=units)
+    return data
+
+
+def provenance(scenario: Scenario, grid: Grid | None = None) -> dict[str, Any]:
+    """The attributes that say how a result was made."""
+    return {**dict(scenario), **dict(grid or {}), "wpcn_version": VERSION, "wpcn_format": FORMAT}
+
+
+def dataset(
+    variables: Mapping[str, Any],
+    coords: Mapping[str, Any],
+    attrs: Mapping[str, Any] | None = None,
+    **labels: tuple[str, str],
+) -> xr.Dataset:
+    """A labelled Dataset."""
+    import xarray as xr  # here, so that solving and refusing bad input do not wait for it
+
+    return labelled(xr.Dataset(variables, coords, attrs), **labels)

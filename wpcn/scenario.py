@@ -1,0 +1,145 @@
+"""The parameters of one link, with the paper's values as defaults."""
+
+import bisect
+import math
+from typing import Self
+
+import pydantic
+
+from wpcn._checks import Parameters, parameter, shown
+from wpcn.channel import Channel, Rician, markov_channel
+
+WHOLE = 1e-9  # a number of quanta this close to a whole number counts as that number
+MAX_TABLE = 33_000_000  # K (L + 1)², the size of the solver's tables
+MAX_RICIAN_FACTOR = 1e6
+
+# Wide enough for any radio, and narrow enough that no product of them overflows.
+_POSITIVE = {"ge": 1e-12, "le": 1e12}
+_SIZE = {"ge": 0, "le": 1e12}
+_SHARE = {"ge": 1e-12, "le": 1}
+
+
+class Scenario(Parameters):
+    """One access point, one device and the channel between them. Immutable and keyword-only.
+
+    Energies that end in ``_bref`` count B_ref = 1 mW x ``block_s``.
+
+    >>> Scenario(distance_m=8).replace(budget_bref=100)
+    Scenario(distance_m=8.0, budget_bref=100.0)
+    """
+
+    distance_m: float = parameter(10, "d", "m", "distance", **_POSITIVE)
+    budget_bref: float = parameter(500, r"E_\mathrm{th}", "B_ref", "energy budget", ge=0)
+    capacity_bref: float = parameter(
+        10, r"B_\mathrm{max}", "B_ref", "battery capacity", **_POSITIVE
+    )
+    quantum_bref: float = parameter(1, "Q", "B_ref", "battery quantum", **_POSITIVE)
+    initial_charge_bref: float = parameter(0, "B_1", "B_ref", "initial charge", **_SIZE)
+    channel_states: int = parameter(3, "K", "1", "channel states", ge=1, le=256)
+    block_s: float = parameter(0.016, "T", "s", "block length", **_POSITIVE)
+    doppler_hz: float = parameter(1.34, "f_D", "Hz", "Doppler shift", **_SIZE)
+    los_power: float = parameter(0.75, r"\varsigma^2", "1", "line-of-sight power", **_SIZE)
+    scatter_variance: float = parameter(0.125, r"\varrho^2", "1", "scatter variance", **_POSITIVE)
+    path_loss_exponent: float = parameter(2.8, r"\alpha", "1", "path-loss exponent", ge=0.1, le=10)
+    max_wet_power_w: float = parameter(
+        10, r"P^\mathrm{E}_\mathrm{max}", "W", "largest charging power", **_POSITIVE
+    )
+    ap_circuit_w: float = parameter(0.5, r"P_\mathrm{C,AP}", "W", "AP circuit power", **_SIZE)
+    ue_circuit_w: float = parameter(0.005, r"P_\mathrm{C,U}", "W", "UE circuit power", **_SIZE)
+    ap_efficiency: float = parameter(
+        0.9, r"\vartheta_\mathrm{AP}", "1", "AP amplifier efficiency", **_SHARE
+    )
+    ue_efficiency: float = parameter(
+        0.9, r"\vartheta_\mathrm{U}", "1", "UE amplifier efficiency", **_SHARE
+    )
+    harvest_efficiency: float = parameter(0.95, r"\eta", "1", "harvest efficiency", **_SHARE)
+    antenna_gain_dbi: float = parameter(8, r"G_\mathrm{A}", "dBi", "antenna gain", ge=-100, le=100)
+    gap_factor: float = parameter(1, r"\zeta", "1", "gap factor", ge=1, le=1e15)
+    bandwidth_hz: float = parameter(2000, "W", "Hz", "bandwidth", **_POSITIVE)
+    noise_dbm_per_hz: float = parameter(-164, "N_0", "dBm/Hz", "noise density", ge=-300, le=100)
+    discount: float = parameter(0.9, r"\lambda", "1", "discount factor", ge=0, lt=1)
+
+    @property
+    def channel(self) -> Channel:
+        """The finite-state Markov channel."""
+        return self._channel(self.channel_states)
+
+    @property
+    def bref_j(self) -> float:
+        """B_ref in J."""
+        return 1e-3 * self.block_s
+
+    @property
+    def top_level(self) -> int:
+        """L: the battery's levels run from 0 to L."""
+        return round(self.capacity_bref / self.quantum_bref)
+
+    @property
+    def harvest_share(self) -> float:
+        """The share of radiated energy that reaches the battery when θ = 1, η G_A d^-α."""
+        antenna_gain = 10 ** (self.antenna_gain_dbi / 10)
+        return self.harvest_efficiency * antenna_gain * self.distance_m**-self.path_loss_exponent
+
+    @property
+    def snr_per_w(self) -> float:
+        """The SNR in (3) for 1 W and θ = 1, d^-α / (ζ N_0 W)."""
+        noise_w = 1e-3 * 10 ** (self.noise_dbm_per_hz / 10) * self.bandwidth_hz
+        return self.distance_m**-self.path_loss_exponent / (self.gap_factor * noise_w)
+
+    def _channel(self, states: int) -> Channel:
+        fading = Rician(self.los_power, self.scatter_variance, self.doppler_hz)
+        return markov_channel(fading, states, self.block_s)
+
+    def _named(self, name: str) -> str:
+        return f"{name}={shown(getattr(self, name))}"
+
+    @pydantic.model_validator(mode="after")
+    def _check_battery(self) -> Self:
+        capacity, quantum = self._named("capacity_bref"), self._named("quantum_bref")
+        most = math.isqrt(MAX_TABLE // self.channel_states) - 1
+        if self.top_level > most:
+            raise ValueError(
+                f"{capacity} with {quantum} makes {self.top_level} battery levels, and the limit "
+                f"is {most} for {self._named('channel_states')}. Use a smaller battery, or "
+                f"quantum_bref={shown(self.capacity_bref / 10 ** (len(str(most)) - 1))}."
+            )
+        whole = max(self.top_level, 1)
+        if abs(self.capacity_bref / self.quantum_bref - whole) > WHOLE:
+            raise ValueError(
+                f"{capacity} is not a whole number of quanta of {quantum}. "
+                f"Use capacity_bref={shown(whole * self.quantum_bref)}."
+            )
+        if self.initial_charge_bref > self.capacity_bref:
+            raise ValueError(
+                f"{self._named('initial_charge_bref')} does not fit the battery. "
+                f"Use at most {capacity}."
+            )
+        return self
+
+    @pydantic.model_validator(mode="after")
+    def _check_channel(self) -> Self:
+        if self.los_power > 2 * MAX_RICIAN_FACTOR * self.scatter_variance:
+            raise ValueError(
+                f"{self._named('scatter_variance')} with {self._named('los_power')} makes a "
+                f"Rician factor above the limit of {MAX_RICIAN_FACTOR:g}. "
+                f"Use scatter_variance={shown(self.los_power / MAX_RICIAN_FACTOR)} or more."
+            )
+        channel = self.channel
+        if (lowest := channel.transition.min()) < 0:
+            most = bisect.bisect(
+                range(1, self.channel_states), 0, key=lambda k: -self._channel(k).transition.min()
+            )
+            raise ValueError(
+                f"{self._named('channel_states')} is too many for {self._named('doppler_hz')} and "
+                f"{self._named('block_s')}: a transition probability would be {lowest:.2g}. "
+                f"Use at most {most} state{'s' * (most > 1)}, or a shorter block."
+            )
+        if (share := self.harvest_share * channel.gains[-1]) > 1:
+            nearest = self.distance_m * share ** (1 / self.path_loss_exponent)
+            digit = 10.0 ** (math.floor(math.log10(nearest)) - 2)
+            raise ValueError(
+                f"{self._named('distance_m')} is too close: the best channel state would harvest "
+                f"{share:.3g} times what is radiated. Use at least "
+                f"{math.ceil(nearest / digit) * digit:.3g} m, or a lower antenna_gain_dbi."
+            )
+        return self

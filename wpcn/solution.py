@@ -1,0 +1,160 @@
+"""What a policy function returns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from wpcn.actions.grid import Grid
+from wpcn.actions.process import Process
+from wpcn.cmdp import mixing
+from wpcn.cmdp.iteration import Pure
+from wpcn.link import Action
+from wpcn.results import dataset, provenance
+from wpcn.scenario import Scenario
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_STATES = ("component", "channel", "battery")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """A policy and what it achieves. Immutable.
+
+    The policy mixes at most two pure ones, its components, with one coin that is tossed once.
+
+    Attributes:
+        throughput: Bits per block.
+        energy_bref: Energy per block, in B_ref.
+        multiplier: β in bit/J. ``None`` for ``myopic``, which puts no price on energy.
+        gap: A proven upper bound minus the throughput. ``None`` unless the solver is exact.
+        criterion: How blocks are weighed in these figures, ``"discounted"`` or ``"average"``.
+        method: The function that made it.
+        scenario: Its parameters.
+        grid: Its action grid, or ``None`` for continuous actions.
+    """
+
+    throughput: float
+    energy_bref: float
+    multiplier: float | None
+    gap: float | None
+    criterion: str
+    method: str
+    scenario: Scenario
+    grid: Grid | None
+    _weights: tuple[float, ...]
+    _pure: tuple[Pure, ...]
+    _trace: tuple[tuple[float, ...], ...] = ()
+
+    @property
+    def policy(self) -> xr.Dataset:
+        """The four parts of the action, ``next_battery`` and ``occupancy`` in each state.
+
+        They lie on (``component``, ``channel``, ``battery``); ``weight``, ``throughput`` and
+        ``energy_bref`` lie on ``component``. Channel states count from 1, as in the paper.
+        """
+        pure, scenario = self._pure, self.scenario
+        shape = (len(pure), scenario.channel_states, scenario.top_level + 1)
+        tables = {name: [getattr(p.actions, name) for p in pure] for name in Action._fields}
+        tables |= {
+            "next_battery": [p.choice for p in pure],
+            "occupancy": [p.occupancy for p in pure],
+        }
+        return dataset(
+            {
+                **{name: (_STATES, np.reshape(table, shape)) for name, table in tables.items()},
+                "weight": ("component", list(self._weights)),
+                "throughput": ("component", [p.reward for p in pure]),
+                "energy_bref": ("component", [p.cost / scenario.bref_j for p in pure]),
+            },
+            {dim: np.arange(n) + (dim == "channel") for dim, n in zip(_STATES, shape, strict=True)},
+            provenance(scenario, self.grid),
+        )
+
+    @property
+    def per_state(self) -> xr.Dataset:
+        """The equivalent policy that tosses a coin in every block, so that no run overspends.
+
+        It holds the components' actions and the ``probability`` of each in each state. Where the
+        components never visit each other's states there may be no equivalent; it then warns.
+        """
+        process, policy = Process(self.scenario, self.grid, self.criterion), self.policy
+        worth = np.array([process.worth(p.actions) for p in self._pure]).swapaxes(0, 1)
+        chance = mixing.per_state(process, self._pure, self._weights, list(worth))
+        kept = {name: policy[name] for name in (*Action._fields, "next_battery")}
+        probability = (_STATES, chance.reshape(-1, *process.shape))
+        return dataset({**kept, "probability": probability}, {}, policy.attrs)
+
+    @property
+    def trace(self) -> xr.Dataset | None:
+        """Each β that ``algorithm1`` tried, on ``step``. ``None`` for the other methods."""
+        if not self._trace:
+            return None
+        names = ("multiplier", "lower", "upper", "throughput", "energy_bref", "sweeps")
+        columns = zip(*self._trace, strict=True)
+        return dataset(
+            {name: ("step", list(column)) for name, column in zip(names, columns, strict=True)},
+            {"step": np.arange(len(self._trace))},
+            lower=("β⁻ after the step", "bit/J"),
+            upper=("β⁺ after the step", "bit/J"),
+            sweeps=("sweeps of value iteration", "1"),
+        )
+
+    def _summary(self) -> dict[str, str]:
+        actions = "continuous actions" if self.grid is None else repr(self.grid)
+        rows = {
+            "method": f"{self.method}, {self.criterion}, {actions}",
+            "scenario": repr(self.scenario),
+            "throughput": f"{self.throughput:.4f} bit/block",
+            "energy": f"{self.energy_bref:.4f} B_ref per block",
+        }
+        if self.multiplier is not None:
+            rows["multiplier"] = f"{self.multiplier:.5g} bit/J"
+        if self.gap is not None:
+            rows["gap"] = "below 1e-6 bit/block" if self.gap < 1e-6 else f"{self.gap:.1e} bit/block"
+        return rows | {"weights": ", ".join(f"{weight:.4f}" for weight in self._weights)}
+
+    def __repr__(self) -> str:
+        return "\n".join(f"{name:<12}{text}" for name, text in self._summary().items())
+
+    def _repr_html_(self) -> str:
+        cell = 'style="text-align:left"'
+        rows = (
+            f"<tr><th {cell}>{k}</th><td {cell}>{v}</td></tr>" for k, v in self._summary().items()
+        )
+        return f"<table>{''.join(rows)}</table>"
+
+
+def mixture(
+    method: str,
+    process: Process,
+    weights: Sequence[float],
+    pure: Sequence[Pure],
+    multiplier: float | None = None,
+    gap: float | None = None,
+    trace: Sequence[Any] = (),
+) -> Solution:
+    """The Solution that plays each pure policy with its weight."""
+    played = [(float(w), p) for w, p in zip(weights, pure, strict=True) if w > 0]
+    scenario = process.scenario
+    energy = sum(w * p.cost for w, p in played) / scenario.bref_j
+    if abs(energy - scenario.budget_bref) <= 1e-14 * energy:  # q solves E = E_th, but for rounding
+        energy = scenario.budget_bref
+    return Solution(
+        throughput=sum(w * p.reward for w, p in played),
+        energy_bref=energy,
+        multiplier=multiplier,
+        gap=gap,
+        criterion=process.criterion,
+        method=method,
+        scenario=scenario,
+        grid=process.grid,
+        _weights=tuple(w for w, _ in played),
+        _pure=tuple(p for _, p in played),
+        _trace=tuple(trace),
+    )

@@ -1,0 +1,120 @@
+"""Policies over every combination of parameter values."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from concurrent.futures import Executor, as_completed
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from tqdm import tqdm
+
+from wpcn._checks import InputError, require_type, shown, unknown
+from wpcn.actions.process import OUTSIDE_MENU
+from wpcn.results import dataset, provenance
+from wpcn.scenario import Scenario
+from wpcn.solution import Solution
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+MAX_POINTS = 100_000
+_TASKS = 64  # how many pieces an executor gets: enough to balance, few enough to be cheap
+
+Policy = Callable[[Scenario], Solution]
+
+
+def sweep(
+    scenario: Scenario,
+    policies: Mapping[str, Policy],
+    *,
+    executor: Executor | None = None,
+    progress: bool = True,
+    **axes: Iterable[float] | float,
+) -> xr.Dataset:
+    """``throughput`` and ``energy_bref`` on (``policy``, then the axes in the order given).
+
+    Every point is checked before the first is solved.
+
+    Args:
+        scenario: The values of the parameters that are not swept.
+        policies: Names, and functions of a scenario. Use ``functools.partial`` to set options.
+        executor: Any ``concurrent.futures.Executor``. It does not change the result.
+        progress: Whether a sweep that takes over a second shows a bar on standard error.
+        **axes: Parameter names, each with its values.
+
+    >>> from wpcn import solve
+    >>> sweep(Scenario(), {"exact": solve}, budget_bref=[100, 500]).throughput.values.round()
+    array([[287., 757.]])
+    """
+    require_type("scenario", scenario, Scenario)
+    if not (isinstance(policies, Mapping) and policies and all(map(callable, policies.values()))):
+        raise InputError('policies must map names to functions, such as {"exact": wpcn.solve}.')
+    values = checked_axes(axes)
+    # Axes that leave the menu alone go innermost, so that neighbouring points share it.
+    order = sorted(values, key=lambda name: name in OUTSIDE_MENU)
+    points = [
+        scenario.replace(**dict(zip(order, point, strict=True)))
+        for point in itertools.product(*(values[name] for name in order))
+    ]
+    size = 1 if executor is None else math.ceil(len(points) / _TASKS)
+    pieces = [points[first : first + size] for first in range(0, len(points), size)]
+    functions = list(policies.values())
+
+    quiet: dict[str, Any] = {} if progress else {"disable": True}
+    with tqdm(total=len(points), desc="sweep", unit="point", delay=1, leave=False, **quiet) as bar:
+        if executor is None:
+            solved = []
+            for piece in pieces:
+                solved.append(_solve(functions, piece))
+                bar.update()
+        else:
+            futures = [executor.submit(_solve, functions, piece) for piece in pieces]
+            try:
+                for future in as_completed(futures):
+                    bar.update(len(future.result()))
+            finally:
+                for future in futures:
+                    future.cancel()
+            solved = [future.result() for future in futures]
+
+    table = np.concatenate(solved).reshape(*(len(values[name]) for name in order), -1, 2)
+    dims = (*order, "policy")
+    coords = {name: np.array(values[name], type(getattr(scenario, name))) for name in values}
+    return dataset(
+        {"throughput": (dims, table[..., 0]), "energy_bref": (dims, table[..., 1])},
+        {"policy": list(policies), **coords},
+        provenance(scenario),
+    ).transpose("policy", *values)
+
+
+def checked_axes(axes: Mapping[str, Any], limit: int = MAX_POINTS) -> dict[str, list[Any]]:
+    """Each axis as a list, once it is known to be a parameter, not empty and within the limit."""
+    values = {}
+    for name, axis in axes.items():
+        if name not in Scenario.model_fields:
+            raise unknown("scenario parameter", name, Scenario.model_fields)
+        axis = axis.values if hasattr(axis, "dims") else axis
+        single = (
+            isinstance(axis, str) or not isinstance(axis, Iterable) or getattr(axis, "ndim", 1) == 0
+        )
+        values[name] = [axis] if single else list(itertools.islice(axis, limit + 1))
+        if not values[name]:
+            raise InputError(f"{name} has no values to sweep.")
+    if math.prod(map(len, values.values())) > limit:
+        raise InputError(
+            f"the sweep over {', '.join(values)} has more than the limit of {limit:,} points. "
+            "Use fewer values, or split it."
+        )
+    for name, axis in values.items():
+        ranked = sorted(map(shown, axis))
+        if repeats := [a for a, b in itertools.pairwise(ranked) if a == b]:
+            raise InputError(f"{name} lists {repeats[0]} twice. Give each value once.")
+    return values
+
+
+def _solve(functions: Sequence[Policy], scenarios: Sequence[Scenario]) -> list[Any]:
+    solutions = ((function(scenario) for function in functions) for scenario in scenarios)
+    return [[(s.throughput, s.energy_bref) for s in row] for row in solutions]
