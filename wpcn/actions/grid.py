@@ -151,8 +151,8 @@ def _overflowing(need: Array, fits: Array, top: int) -> Array:
     for count in np.unique(admitted):
         alike = admitted == count
         reach = np.maximum.accumulate(need * fits[:, alike.argmax()], axis=1)
-        for k, row in enumerate(reach):
-            wet[k][:, alike] = row.searchsorted(np.arange(top + 1), "right")[:, None]
+        for table, row in zip(wet, reach, strict=True):
+            table[:, alike] = row.searchsorted(np.arange(top + 1), "right")[:, None]
     k, room, wit = (wet < len(fits)).nonzero()
     return np.array([k, room, wet[k, room, wit], wit])
 

@@ -57,10 +57,12 @@ class Chain:
         return recurrent, np.where(recurrent, anchor, -1)
 
     def values(self, reward: Array) -> tuple[Array, Array]:
-        """Gain and bias. Under a discount they are 0 and the plain discounted sum."""
+        """Gain and bias. Under a discount λ, the discounted sum is gain / (1 - λ) + bias."""
         solved = self._solve(reward, False)
         if self.discount is not None:
-            return np.zeros(self.size), solved
+            # Near λ = 1 the part common to all states would swamp their differences.
+            gain = np.full(self.size, (1 - self.discount) * solved[0])
+            return gain, self._solve(reward - gain, False)
         undecided = self.anchor < 0
         gain = np.where(undecided, 0.0, solved[self.anchor])
         if undecided.any():

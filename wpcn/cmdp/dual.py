@@ -8,7 +8,7 @@ closes the gap or yields a better line.
 """
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from wpcn._checks import InputError
 from wpcn.cmdp.iteration import Problem, Pure, best
@@ -16,6 +16,8 @@ from wpcn.cmdp.iteration import Problem, Pure, best
 _GAP = 1e-11  # relative to the reward
 _ROUNDING = 1e-14  # relative to the terms of a sum
 _MAX_STEPS = 500
+
+P = TypeVar("P", bound=Problem)
 
 
 class Line(NamedTuple):
@@ -52,9 +54,7 @@ def share(greedy_cost: float, thrifty_cost: float, budget: float) -> float:
     return max(budget - thrifty_cost, 0.0) / (greedy_cost - thrifty_cost)
 
 
-def search(
-    problems: Sequence[Problem], budget: float, cheapest: Callable[[Problem], Pure]
-) -> Mixture:
+def search(problems: Sequence[P], budget: float, cheapest: Callable[[P], Pure]) -> Mixture:
     """Maximise the total reward of problems that share nothing but the budget."""
 
     def solve_at(price: float, warm: Line) -> Line:

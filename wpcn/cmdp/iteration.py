@@ -79,7 +79,8 @@ def best(problem: Problem, price: float, warm: Pure | None = None) -> Pure:
         if tied.sum() > len(choice):
             choice, chain, *_ = _iterate(problem, np.where(tied, -options.cost, -np.inf), choice)
     slack = (top - worth[np.arange(len(choice)), choice]).max()
-    return evaluate(problem, options, choice, chain, float(slack))
+    rounding = slack < tie / 50  # the last bits of a double, not a better action
+    return evaluate(problem, options, choice, chain, 0.0 if rounding else float(slack))
 
 
 def cheapest(problem: Problem) -> Pure:

@@ -75,5 +75,6 @@ def _value_iteration(process: Process, beta: float, values: Array) -> tuple[Pure
             # Near λ = 1 the sweeps crawl. Skip to where they lead under the present policy.
             choice = worth.argmax(axis=1)
             chain = Chain(*process.moves(choice), discount)
-            values = chain.values(now[np.arange(len(choice)), choice])[1]
+            gain, bias = chain.values(now[np.arange(len(choice)), choice])
+            values = gain / (1 - discount) + bias
     raise RuntimeError(f"value iteration did not converge in {_MAX_SWEEPS} sweeps.")

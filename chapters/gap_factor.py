@@ -1,0 +1,158 @@
+# ---
+# jupyter:
+#   kernelspec: {display_name: Python 3, language: python, name: python3}
+# ---
+
+# %% [markdown]
+# # Throughput against the gap factor
+#
+# What does an imperfect code cost, and must the policy be recomputed for each code? This chapter
+# redraws Figs. 4 and 5 of the paper's section IV. Afterwards you can predict the loss on the back
+# of an envelope.
+
+# %% tags=["parameters"]
+# Change these, or add any other parameter by its name.
+gap_factor = [1, 1.5, 2, 2.5, 3, 3.5, 4, 4.5, 5]
+budget_bref = 500
+distance_m = 10
+
+# %% tags=["hide-input"]
+import numpy as np
+
+import wpcn
+from wpcn import plots
+from wpcn.book.checks import check
+from wpcn.book.measures import decibels, same_policy, three_policies
+from wpcn.book.page import Page
+from wpcn.results import dataset
+
+page = Page("gap_factor", globals(), sweeps=["gap_factor"])
+scenario, grid = page.scenario, page.grid
+
+# %% [markdown]
+# ## The loss
+#
+# The gap factor $\zeta$ divides the SNR in {eq}`eq3`. At $\zeta = 5$ the code needs 7 dB more power
+# than Shannon's bound.
+
+# %%
+fig4 = wpcn.sweep(scenario, three_policies(grid), **page.axes)
+page.save("fig4", fig4, plots.curves(fig4, "gap_factor"))
+
+# %% tags=["remove-input"]
+optimal = fig4.throughput.sel(policy="optimal").sortby("gap_factor")
+page.quote("g", first=optimal.gap_factor[0], last=optimal.gap_factor[-1])
+page.quote(".3f", loss=decibels(optimal[0], optimal[-1]))
+
+# %% [markdown]
+# :::{result} fig4
+# :alt: Throughput against the gap factor for the optimal, myopic and exact policies.
+# Throughput against the gap factor (Fig. 4 of the paper).
+# :::
+#
+# From $\zeta$ = {glue:text}`first` to {glue:text}`last`, the optimal policy in {numref}`fig4` loses
+# {glue:text}`loss` dB, counted as $10 \log_{10}$ of the ratio of throughputs. For its own
+# parameters, from 1 to 5, the paper reports 0.296 dB.
+#
+# At a high SNR the logarithm turns the division into a subtraction: the rate drops by
+# $\log_2 \zeta$ bit/s/Hz, or 2.3 at $\zeta = 5$. With the paper's parameters the rate is over
+# 30 bit/s/Hz to begin with, so the loss is small.
+#
+# ## The policy
+#
+# The paper sets $C = 1$ if the policy for a given $\zeta$ is the same as for $\zeta = 1$, and
+# $C = 0$ if not. We compare the coin, and both pure policies in every state.
+
+# %%
+factors = page.axes["gap_factor"]
+ideal = wpcn.algorithm1(scenario.replace(gap_factor=1), grid)
+same = [same_policy(ideal, wpcn.algorithm1(scenario.replace(gap_factor=z), grid)) for z in factors]
+
+fig5 = dataset(
+    {"same_policy": ("gap_factor", np.array(same, int))},
+    {"gap_factor": factors},
+    same_policy=("C: same policy as for ζ = 1", "1"),
+)
+page.save("fig5", fig5, plots.curves(fig5, "gap_factor", "same_policy"))
+
+# %% tags=["remove-input"]
+page.quote(same=sum(same), tried=len(same))
+
+# %% [markdown]
+# :::{result} fig5
+# :alt: The indicator C, which is 0 or 1, against the gap factor.
+# Whether Algorithm 1 finds the same policy as for an ideal code (Fig. 5 of the paper).
+# :::
+#
+# In {numref}`fig5`, $C = 1$ for {glue:text}`same` of the {glue:text}`tried` values. With the paper's
+# parameters the reason is this. The cost and the transitions do not involve $\zeta$. The UE always
+# picks the grid's lowest power, so a new $\zeta$ scales all the rewards that matter by nearly the
+# same factor, and the price $\beta$ absorbs it. Off the grid the power is free to move, and
+# {ref}`it does <policy-moves>`.
+#
+# ## Exercises
+#
+# :::{exercise} The envelope
+# :label: ex-envelope
+# Ignore fading and keep the action fixed. Write the loss of throughput in dB when the gap factor
+# goes from 1 to `factor`, given the SNR in dB at $\zeta = 1$. What do you get at 100 dB, and at
+# 20 dB?
+# :::
+
+
+# %% tags=["remove-output"]
+def loss_db(snr_db: float, factor: float) -> float:
+    return ...
+
+
+check(loss_db)
+
+# %% [markdown]
+# :::{solution-start} ex-envelope
+# :class: dropdown
+# :::
+#
+# Time and bandwidth cancel in the ratio. The first result is close to the paper's figure, with no
+# MDP in sight.
+
+
+# %%
+def loss_db(snr_db: float, factor: float) -> float:
+    snr = 10 ** (snr_db / 10)
+    return 10 * np.log10(np.log2(1 + snr) / np.log2(1 + snr / factor))
+
+
+print(f"{loss_db(100, 5):.2f} dB at 100 dB, {loss_db(20, 5):.2f} dB at 20 dB")
+check(loss_db)
+
+# %% [markdown]
+# :::{solution-end}
+# :::
+
+# %% [markdown]
+# :::{exercise} Noise in disguise
+# :label: ex-noise
+# Which change of `noise_dbm_per_hz` has exactly the effect of `gap_factor=5`? Predict it, then
+# compare two calls of `wpcn.algorithm1` on the paper's scenario.
+# :::
+
+# %% [markdown]
+# :::{solution-start} ex-noise
+# :class: dropdown
+# :::
+#
+# $\zeta$ appears only in the product $\zeta \sigma^2$, so it is $10 \log_{10} 5$ dB more noise.
+
+# %%
+for changed in (
+    wpcn.Scenario(gap_factor=5),
+    wpcn.Scenario(noise_dbm_per_hz=-164 + 10 * np.log10(5)),
+):
+    print(f"{wpcn.algorithm1(changed).throughput:.4f} bit/block")
+
+# %% [markdown]
+# :::{solution-end}
+# :::
+
+# %% [markdown]
+# If a better code buys so little, what does buy throughput? {doc}`efficiency` looks at the hardware.

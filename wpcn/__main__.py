@@ -1,0 +1,8 @@
+"""``python -m wpcn`` is the ``wpcn`` command."""
+
+import sys
+
+from wpcn.cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""Building and rerunning the book. The model never imports this."""

@@ -1,0 +1,129 @@
+"""Checks for the coding exercises. Each tries an answer on cases that the chapter does not show."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+
+import wpcn
+from wpcn import Scenario, link
+from wpcn._checks import unknown
+
+Cases = Iterator[tuple[tuple[Any, ...], Any]]  # arguments, and the right answer
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Shows as a sentence, and is true if the answer is right."""
+
+    right: bool
+    words: str
+
+    def __bool__(self) -> bool:
+        return self.right
+
+    def __repr__(self) -> str:
+        return self.words
+
+
+def check(answer: Callable[..., Any]) -> Verdict:
+    """Try the function that an exercise asks for. Its name says which exercise that is."""
+    name = getattr(answer, "__name__", answer)
+    if name not in _EXERCISES:
+        raise unknown("exercise", name, _EXERCISES)
+    for arguments, expected in _EXERCISES[str(name)]():
+        call = f"{name}({', '.join(' '.join(repr(a).split()) for a in arguments)})"
+        try:
+            got = answer(*arguments)
+            if got is None or got is ...:
+                return Verdict(False, f"Not answered yet: {name} returns nothing.")
+            close = np.shape(got) == np.shape(expected) and np.allclose(got, expected, 2e-3, 0)
+        except Exception as error:  # the student's, to be reported and not to stop the notebook
+            return Verdict(False, f"Not yet: {call} raised {type(error).__name__}: {error}")
+        if not close:
+            wanted = np.vectorize(lambda value: float(f"{value:.5g}"))(expected)
+            return Verdict(False, f"Not yet: {call} gave {got}, but should give {wanted}.")
+    return Verdict(True, "Correct.")
+
+
+def _charging_time() -> Cases:
+    for scenario in (Scenario(distance_m=12, block_s=0.01), Scenario(max_wet_power_w=2)):
+        instant = link.Action(1e-6, 0, scenario.max_wet_power_w, 0)
+        inflow = link.harvest(scenario, np.array(2), np.array(0), instant) / 1e-6
+        yield (scenario, float(scenario.channel.gains[1]), 3), 3 * scenario.bref_j / inflow
+
+
+def _rayleigh_edges() -> Cases:
+    for mean, states in ((1.0, 4), (2.5, 7)):
+        scenario = Scenario(los_power=0, scatter_variance=mean / 2, channel_states=states)
+        yield (mean, states), scenario.channel.edges[1:-1]
+
+
+def _level_after() -> Cases:
+    yield from {(2, 3.5, 1.2, 10): 4, (8, 6.0, 2.5, 10): 7, (5, 0.0, 0.1, 10): 4}.items()
+    yield (0, 2.3, 0.3, 10), 2
+
+
+def _discounted_mean() -> Cases:
+    for discount in (0.5, 0.9):
+        step, reward, start = np.array([[0.9, 0.1], [0.4, 0.6]]), np.array([1.0, 6.0]), np.eye(2)[0]
+        result = wpcn.cmdp.solve(reward[:, None], [[0], [0]], step[:, None], 0, discount, start)
+        yield (step, reward, start, discount), result.reward
+
+
+def _long_run() -> Cases:
+    yield (np.array([[0.9, 0.1], [0.4, 0.6]]),), [0.8, 0.2]
+    yield (np.array([[0, 1, 0], [0.5, 0, 0.5], [0, 1, 0]]),), [0.25, 0.5, 0.25]
+
+
+def _saturation_budget() -> Cases:
+    for scenario in (Scenario(distance_m=9), Scenario(distance_m=14, capacity_bref=6)):
+        yield (scenario,), wpcn.algorithm1(scenario.replace(budget_bref=1e12)).energy_bref
+
+
+def _smallest_battery() -> Cases:
+    for scenario, share in ((Scenario(), 0.95), (Scenario(budget_bref=200), 0.8)):
+        data = wpcn.sweep(scenario, {"exact": wpcn.solve}, capacity_bref=range(1, 21)).squeeze()
+        enough = data.throughput >= share * data.throughput[-1]
+        yield (scenario, share), int(enough.idxmax())
+
+
+def _loss_db() -> Cases:
+    yield from {(90, 5): 0.3511, (20, 5): 1.8066, (0, 2): 2.3287}.items()
+
+
+def _efficient_power() -> Cases:
+    for scenario, k in ((Scenario(), 1), (Scenario(ue_circuit_w=0.02, noise_dbm_per_hz=-90), 3)):
+        power = np.geomspace(1e-5, 0.1, 20_000)
+        efficiency = link.rate(scenario, np.array(k), power) / link.wit_energy(scenario, 1, power)
+        yield (scenario, k), power[efficiency.argmax()]
+
+
+def _equal_split() -> Cases:
+    users = [Scenario(distance_m=distance) for distance in (7, 11, 16)]
+    yield (users, 900), sum(wpcn.solve_network([user], 300).throughput for user in users)
+
+
+def _standard_error() -> Cases:
+    runs = np.array([[1.0, 2, 3], [4, 4, 7], [0, 0, 3], [9, 8, 7]])
+    yield (runs,), scipy.stats.sem(runs.sum(axis=1)) / 3
+
+
+_EXERCISES = {
+    cases.__name__.lstrip("_"): cases
+    for cases in (
+        _charging_time,
+        _rayleigh_edges,
+        _level_after,
+        _discounted_mean,
+        _long_run,
+        _saturation_budget,
+        _smallest_battery,
+        _loss_db,
+        _efficient_power,
+        _equal_split,
+        _standard_error,
+    )
+}

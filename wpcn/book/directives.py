@@ -1,0 +1,81 @@
+"""The book's own Sphinx directives: a saved figure, and the table of parameters."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from docutils.parsers.rst import directives
+from sphinx import addnodes
+from sphinx.util.docutils import ReferenceRole, SphinxDirective
+
+from wpcn.book import kernel
+from wpcn.results import LABELS, PARAMETERS
+
+
+def _saved(env: Any, name: str) -> str:
+    """A file in the results folder, as Sphinx names it: from the top of the sources."""
+    return (
+        "/" + Path(os.path.relpath(Path(os.environ[kernel.RESULTS], name), env.srcdir)).as_posix()
+    )
+
+
+class ResultFile(ReferenceRole):
+    """A link that downloads a file from the results folder."""
+
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        target = _saved(self.env, self.target)
+        return [addnodes.download_reference("", self.title, reftarget=target)], []
+
+
+class Result(SphinxDirective):
+    """A figure that ``Page.save`` wrote, with its caption, its slider and links to its data."""
+
+    required_arguments = 1
+    has_content = True
+    option_spec = {"alt": directives.unchanged_required}
+
+    def run(self) -> list[nodes.Node]:
+        self.assert_has_content()
+        name = self.options["name"] = self.arguments[0]
+        stem = Path(os.environ[kernel.RESULTS], name)
+        if "alt" not in self.options or not stem.with_suffix(".png").exists():
+            raise self.error(f"{name} needs an :alt: text and a call of page.save.")
+
+        figure = nodes.figure(classes=["result"])
+        if (slider := stem.with_suffix(".slider")).exists():
+            figure["classes"].append("with-slider")
+            figure += nodes.raw("", slider.read_text(encoding="utf-8"), format="html")
+            slider.unlink()
+        figure += nodes.image(
+            uri=_saved(self.env, f"{name}.*"), alt=self.options["alt"], classes=["still"]
+        )
+        figure += nodes.caption("", "", *self.parse_inline(" ".join(self.content))[0])
+        kinds = {"CSV": "csv", "netCDF": "nc", "PDF": "pdf", "PNG": "png"}
+        links = " · ".join(f"{{result-file}}`{kind} <{name}.{end}>`" for kind, end in kinds.items())
+        legend = nodes.legend("", nodes.paragraph("", "", *self.parse_inline(links)[0]))
+        figure += addnodes.only("", legend, expr="html")
+        self.set_source_info(figure)
+        self.add_name(figure)
+        return [figure]
+
+
+class ParameterTable(SphinxDirective):
+    """Every parameter, from the definition that also checks it."""
+
+    def run(self) -> list[nodes.Node]:
+        rows = ["| name | symbol | meaning | default | range |", "|---|---|---|---|---|"]
+        for name, field in PARAMETERS.items():
+            extra: Any = field.json_schema_extra
+            meaning, units = LABELS[name]
+            unit = "" if units == "1" else " " + units.replace("B_ref", r"$B_\mathrm{ref}$")
+            words = {"ge": "from", "le": "to", "lt": "to below"}
+            limits = [
+                f"{word} {getattr(limit, key):g}"
+                for key, word in words.items()
+                for limit in field.metadata
+                if hasattr(limit, key)
+            ]
+            cells = (f"`{name}`", f"${extra['symbol']}$", meaning, f"{field.default:g}{unit}")
+            rows.append(f"| {' | '.join(cells)} | {' '.join(limits)} |")
+        return self.parse_text_to_nodes("\n".join(rows))

@@ -1,0 +1,138 @@
+"""What a running chapter uses: its parameters, and ways to save figures and quote numbers."""
+
+import difflib
+import json
+import os
+import re
+import tempfile
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib.pyplot as plt
+import pandas as pd
+import xarray as xr
+from IPython.display import display
+from matplotlib.figure import Figure
+
+from wpcn._checks import InputError, is_number, unknown
+from wpcn.actions.grid import Grid
+from wpcn.book import kernel, setting
+from wpcn.book.plain import GLUE
+from wpcn.book.typed import from_pairs
+from wpcn.results import PARAMETERS, labelled, provenance
+
+
+class Page:
+    """The checked parameters of a chapter, read from its variables.
+
+    Any variable with the name of a scenario or grid parameter counts, whether it was typed in the
+    first cell or added by papermill. ``sweeps`` names those that may be lists, and ``paper`` holds
+    the paper's values for this chapter where they are not the defaults.
+    """
+
+    def __init__(
+        self,
+        chapter: str,
+        variables: Mapping[str, Any],
+        sweeps: Sequence[str] = (),
+        paper: Mapping[str, float] | None = None,
+    ) -> None:
+        values = {name: value for name, value in variables.items() if name in PARAMETERS}
+        values |= from_pairs((n, v) for n, v in values.items() if isinstance(v, str))
+        _refuse_misspelt(variables)
+        self.chapter = chapter
+        self.scenario, self.grid, self.axes = setting.resolve(values, sweeps)
+        stand_ins = {name: getattr(self.scenario, name) for name in sweeps}
+        if note := setting.differences(self.scenario, self.grid, {**(paper or {}), **stand_ins}):
+            self.say(f"{note} Figures and quoted numbers are from this run.")
+
+    def admitted(self, **axes: Iterable[Any]) -> setting.Axes:
+        """These axes, less any values that the scenario rules out."""
+        return setting.admitted(self.scenario, self.grid, axes)
+
+    def fits(self, grid: Grid) -> bool:
+        """Whether the scenario is within the size limit on this grid."""
+        return setting.valid(dict(self.scenario), grid, {})
+
+    def save(
+        self,
+        name: str,
+        data: xr.Dataset,
+        figure: Figure,
+        slider: str | None = None,
+    ) -> None:
+        """Write a figure and its data as .png, .pdf, .nc and .csv, and show the figure."""
+        data = labelled(data.copy())
+        data.attrs = provenance(self.scenario, self.grid)
+        data.attrs |= {"chapter": self.chapter, "axes": json.dumps(self.axes)}
+        with tempfile.TemporaryDirectory(dir=self.folder(), prefix=".saving-") as scratch:
+            stem = Path(scratch, name)
+            data.to_netcdf(stem.with_suffix(".nc"), engine="scipy")
+            _table(data).to_csv(stem.with_suffix(".csv"), index=False)
+            figure.savefig(stem.with_suffix(".png"), dpi=160, facecolor="white")
+            figure.savefig(stem.with_suffix(".pdf"), metadata={"CreationDate": None})
+            if slider and kernel.IN_BOOK in os.environ:
+                stem.with_suffix(".slider").write_text(slider, encoding="utf-8")
+            picture = stem.with_suffix(".png").read_bytes()
+            for file in Path(scratch).iterdir():
+                file.replace(self.folder() / file.name)
+        plt.close(figure)
+        # In the book the `result` directive shows the figure, so empty text covers it here.
+        cover = {"text/markdown": ""} if kernel.IN_BOOK in os.environ else {}
+        display({"image/png": picture, **cover}, raw=True, metadata={"image/png": {"width": 680}})
+
+    @staticmethod
+    def folder() -> Path:
+        """Where results go."""
+        folder = Path(os.environ.get(kernel.RESULTS, "results"))
+        folder.mkdir(parents=True, exist_ok=True)
+        return folder
+
+    @staticmethod
+    def quote(form: str = "", **values: Any) -> None:
+        """Glue values, in this format, for the prose to show with ``{glue:text}``."""
+        for name, value in values.items():
+            value = value.item() if hasattr(value, "item") else value
+            text = re.sub(r"^-?(nan|inf)%?$", "undefined", format(value, form))
+            text = re.sub(r"^-(?=[0.%]*$)", "", text)  # no minus zero
+            metadata = {"scrapbook": {"name": name, "mime_prefix": GLUE}}
+            display({f"{GLUE}text/plain": text}, raw=True, metadata=metadata)
+
+    @staticmethod
+    def say(markdown: str) -> None:
+        """Show text that the run decides."""
+        display({"text/markdown": markdown}, raw=True)
+
+    @classmethod
+    def table(cls, frame: pd.DataFrame, form: str = ".4g") -> None:
+        """Show a table, in a form that the PDF can print too."""
+        rows = [list(frame.columns), ["---"] * frame.shape[1], *frame.itertuples(index=False)]
+        cells = [[format(v, form) if isinstance(v, float) else str(v) for v in row] for row in rows]
+        cls.say("\n".join(f"| {' | '.join(row)} |" for row in cells))
+
+
+def _refuse_misspelt(variables: Mapping[str, Any]) -> None:
+    """Papermill only warns about a name that it does not know, and an edited cell not even that."""
+    first_run = "page" not in variables  # later, the chapter's own variables exist too
+    for name, value in variables.items():
+        numeric = is_number(value) or (isinstance(value, list) and all(map(is_number, value)))
+        if not numeric or name in PARAMETERS or name.startswith("_"):
+            continue
+        if first_run or difflib.get_close_matches(name.lower(), PARAMETERS, cutoff=0.85):
+            error = unknown("parameter", name, PARAMETERS)
+            raise InputError(f"{error} Correct it, and restart the kernel.")
+
+
+def _table(data: xr.Dataset) -> pd.DataFrame:
+    """One row for each point. Variables on different dimensions get rows of their own."""
+    groups: dict[frozenset[Any], list[Any]] = {}
+    for name, variable in data.data_vars.items():
+        groups.setdefault(frozenset(variable.dims), []).append(name)
+    frames = [
+        data[names].to_dataframe().dropna(how="all", subset=names).reset_index()
+        if dims
+        else pd.DataFrame({name: [data[name].item()] for name in names})
+        for dims, names in groups.items()
+    ]
+    return pd.concat(frames, ignore_index=True)

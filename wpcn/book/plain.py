@@ -1,0 +1,88 @@
+"""Turn an executed chapter into a notebook that reads well without Sphinx."""
+
+import copy
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from wpcn.book import chapters
+
+GLUE = "application/papermill.record/"  # myst-nb's prefix for an output that is not shown
+
+_DIRECTIVE = re.compile(r"^:::\{([\w-]+)\} *([^\n]*)\n(?::[\w-]+:[^\n]*\n)*(.*?)^:::$", re.M | re.S)
+_ROLE = re.compile(r"\{([\w:]+)\}`([^`]*)`")
+_HEADINGS = {
+    "result": "**Figure `{}`.** ",
+    "exercise": "### Exercise: {}\n\n",
+    "solution": "#### Solution\n\n",
+    "solution-start": "#### Solution\n\n",
+    "solution-end": "",
+    "admonition": "**{}**\n\n",
+}
+_NOTE = (
+    "*Numbers in the text are from the run that wrote this notebook. "
+    "When you run it again, only the outputs of the cells change.*"
+)
+
+
+def equation_number(label: str) -> str:
+    """``eq3`` is the paper's (3), ``eq9-11`` its (9–11), and ``eqB1`` the book's own (B1)."""
+    return label.removeprefix("eq").replace("-", "–")
+
+
+def plain(executed: Any, student: bool = False, glued: Mapping[str, str] | None = None) -> Any:
+    """A copy with the glued numbers written in, no directives and, for a student, no solutions.
+
+    ``glued`` holds the numbers that myst-nb has already taken out of the outputs.
+    """
+    notebook, quoted = copy.deepcopy(executed), dict(glued or {})
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            cell.outputs = [out for out in cell.outputs if _keep(out, quoted)]
+
+    cells, in_solution = [], False
+    for cell in notebook.cells:
+        prose = cell.source if cell.cell_type == "markdown" else ""
+        in_solution |= ":::{solution-start}" in prose
+        hidden = student and (in_solution or ":::{solution}" in prose)
+        in_solution &= ":::{solution-end}" not in prose
+        if prose:
+            cell.source = _markdown(prose, quoted)
+        tags = [tag for tag in cell.metadata.get("tags", []) if tag.endswith("parameters")]
+        cell.metadata = {"tags": tags} if tags else {}
+        if cell.source.strip() and not hidden:
+            cells.append(cell)
+    cells[0].source += f"\n\n{_NOTE}"
+    notebook.cells = cells
+    notebook.metadata = {key: notebook.metadata[key] for key in ("kernelspec", "language_info")}
+    return notebook
+
+
+def _keep(output: Any, quoted: dict[str, str]) -> bool:
+    """Collect a glued number, reveal a figure that Sphinx was to show, and drop a progress bar."""
+    data = output.get("data", {})
+    if f"{GLUE}text/plain" in data:
+        quoted[output.metadata.scrapbook.name] = data[f"{GLUE}text/plain"]
+        return False
+    if "image/png" in data:
+        data.pop("text/markdown", None)
+    return not (output.get("name") == "stderr" and output.text.startswith("\r"))
+
+
+def _markdown(text: str, quoted: dict[str, str]) -> str:
+    def role(found: re.Match[str]) -> str:
+        kind, content = found.groups()
+        if kind == "glue:text":
+            return quoted[content]
+        if kind == "eq":
+            return f"({equation_number(content)})"
+        if kind == "numref":
+            return f"Figure `{content}`"
+        if "<" in content:
+            return content.partition("<")[0].strip()
+        return f"*{chapters.page_title(content)}*" if kind == "doc" else f"`{content}`"
+
+    text = _DIRECTIVE.sub(lambda m: _HEADINGS[m[1]].format(m[2]) + m[3].strip(), text)
+    text = re.sub(r"\$\$ \((eq\S+)\)", lambda m: f"\\tag{{{equation_number(m[1])}}}\n$$", text)
+    text = re.sub(r"^\([\w-]+\)=\n", "", text, flags=re.M)
+    return _ROLE.sub(role, text).strip()

@@ -1,0 +1,72 @@
+"""Names and numbers as people type them. Nothing but numbers gets past this module."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+from wpcn._checks import InputError, shown, unknown
+from wpcn.results import LABELS, PARAMETERS
+
+_NUMBER = re.compile(r"[+-]?(\d+(_\d+)*(\.\d*)?|\.\d+)(e[+-]?\d+)?", re.I | re.A)
+_QUOTES = "'\"‘’“”"
+
+Values = dict[str, float | list[float]]
+
+
+def from_options(options: Iterable[str]) -> Values:
+    """Read ``-p NAME=VALUE`` options."""
+    pairs = []
+    for option in options:
+        name, equals, value = option.partition("=")
+        if not equals:
+            raise InputError(f"-p takes NAME=VALUE, such as distance_m=8, not {shown(option)}.")
+        pairs.append((name, value))
+    return from_pairs(pairs, bare_lists=True)
+
+
+def from_pairs(pairs: Iterable[tuple[Any, Any]], bare_lists: bool = False) -> Values:
+    """Read names with their values. With ``bare_lists``, ``8,16`` is two numbers."""
+    values: Values = {}
+    for typed, value in pairs:
+        name = re.sub(r"[\s-]+", "_", str(typed).strip().lower())
+        if name not in PARAMETERS:
+            raise unknown("parameter", name, PARAMETERS)
+        if name in values:
+            raise InputError(f"{name} is given twice. Keep one of them.")
+        values[name] = _value(name, value, bare_lists)
+    return values
+
+
+def _value(name: str, value: Any, bare_lists: bool) -> float | list[float]:
+    if isinstance(value, str):
+        text = value.strip().strip(_QUOTES).strip()
+        bracketed = text[:1] + text[-1:] in ("[]", "()")
+        # In a file a list has brackets, so 8,5 may be 8.5; and no one lists 1 and 000.
+        doubtful = re.search(r"\d,0\d", text) or (
+            not bare_lists and re.fullmatch(r"[+-]?[\d.]+,\d+(e[+-]?\d+)?", text, re.I)
+        )
+        if doubtful:
+            raise InputError(
+                f"{name}={shown(text)} has a comma that could be a decimal comma. Write a number "
+                "with a point and no separators, or a list like [8, 16]."
+            )
+        if bracketed or "," in text:
+            value = (text[1:-1] if bracketed else text).split(",")
+    if not isinstance(value, list):
+        return _number(name, value)
+    return [_number(name, item) for item in value or [""]]
+
+
+def _number(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, str | int | float | None):
+        raise InputError(f"{name} must be a number, not a {type(value).__name__}.")
+    text = "" if value is None else str(value).strip().strip(_QUOTES).strip().replace("−", "-")
+    if not text:
+        raise InputError(f"{name} has an empty value. Give a number, or leave the name out.")
+    found = _NUMBER.match(text)
+    if found and found.end() == len(text):
+        return float(text)
+    if found and re.fullmatch(r"\s*([^\W\d]|%)[\w/]*", text[found.end() :]):
+        units = "with no unit" if LABELS[name][1] == "1" else f"in {LABELS[name][1]}"
+        raise InputError(f"{name}={shown(text)} has a unit attached. Give a plain number {units}.")
+    raise InputError(f"{name}={shown(text)} is not a number. Write one like 8, 0.5 or 1e-3.")

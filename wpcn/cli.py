@@ -1,0 +1,135 @@
+"""The ``wpcn`` command."""
+
+import json
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+import wpcn
+from wpcn._checks import InputError
+from wpcn.book import chapters, files, runner, setting, typed
+from wpcn.results import FORMAT
+
+
+def _parameters(command: Callable[..., None]) -> Callable[..., None]:
+    command = click.option(
+        "-f",
+        "--file",
+        "file",
+        multiple=True,
+        type=click.Path(path_type=Path),
+        help="Parameters as YAML, TOML or JSON, or a .nc result.",
+    )(command)
+    return click.option(
+        "-p", "--param", "options", multiple=True, metavar="NAME=VALUE", help="Wins over -f."
+    )(command)
+
+
+def _folder(context: click.Context, option: click.Parameter, value: str) -> Path:
+    if not value.strip():
+        raise InputError("--out is empty. Name a folder.")
+    return Path(value).expanduser()
+
+
+_out = click.option("--out", required=True, metavar="DIR", callback=_folder, help="Output folder.")
+
+
+def _given(
+    options: Sequence[str], file: Sequence[Path], chapter: str | None = None
+) -> typed.Values:
+    if len(file) > 1:
+        raise InputError("-f is given twice. Put the parameters in one file.")
+    stored = files.read(file[0].expanduser(), chapter) if file else {}
+    return stored | typed.from_options(options)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(wpcn.__version__, prog_name="wpcn")
+def commands() -> None:
+    """Solve a wireless-powered link, or rerun the book with your own parameters."""
+
+
+@commands.command()
+@_parameters
+@click.option("--json", "as_json", is_flag=True, help="Print JSON alone.")
+def solve(options: Sequence[str], file: Sequence[Path], as_json: bool) -> None:
+    """Print the exact discounted optimum.
+
+    Actions are continuous, unless you name a grid parameter.
+    """
+    given = _given(options, file)
+    scenario, grid, _ = setting.resolve(given)
+    # Every result records a grid, so there it is no request for one.
+    named = typed.from_options(options) if file and file[0].suffix.lower() == ".nc" else given
+    solution = wpcn.solve(scenario, grid if named.keys() & dict(grid).keys() else None)
+    columns = ["weight", *wpcn.link.Action._fields, "next_battery", "occupancy"]
+    order = ["component", "channel", "battery"]
+    table = solution.policy[columns].to_dataframe(order).reset_index()
+    if not as_json:
+        click.echo(f"{solution}\n\n{table.to_string(index=False, float_format='{:.4g}'.format)}")
+        return
+    names = ("throughput", "energy_bref", "multiplier", "gap", "criterion")
+    report: dict[str, Any] = {name: getattr(solution, name) for name in names}
+    report |= {"scenario": dict(scenario), "grid": solution.grid and dict(solution.grid)}
+    report |= {"wpcn_version": wpcn.__version__, "wpcn_format": FORMAT}
+    click.echo(json.dumps(report | {"policy": table.to_dict("records")}))
+
+
+@commands.command(epilog=f"Chapters: {', '.join(chapters.names())}.")
+@click.argument("chapter")
+@_parameters
+@_out
+def run(chapter: str, options: Sequence[str], file: Sequence[Path], out: Path) -> None:
+    """Execute one chapter, and keep its notebook, datasets and pictures.
+
+    A parameter that the chapter sweeps takes a value or a list: -p distance_m=8,16.
+    """
+    chapter = chapters.find(chapter)
+    runner.run(chapter, _given(options, file, chapter), out)
+    click.echo(f"Wrote {out / chapter}.ipynb and {out / 'results'}")
+
+
+@commands.command()
+@_parameters
+@click.option("--pdf", is_flag=True, help="Also make book.pdf, which needs TeX.")
+@_out
+def build(options: Sequence[str], file: Sequence[Path], pdf: bool, out: Path) -> None:
+    """Build the whole book. Each figure keeps the axis that it sweeps."""
+    runner.build(_given(options, file), pdf, out)
+    click.echo(f"Open {out / 'html' / 'index.html'}" + f" or {out / 'book.pdf'}" * pdf)
+
+
+@commands.command()
+@_parameters
+@click.option("--student", is_flag=True, help="Leave out the solutions, and keep the checks.")
+@_out
+def notebooks(options: Sequence[str], file: Sequence[Path], student: bool, out: Path) -> None:
+    """Write the chapters as notebooks for JupyterLab."""
+    runner.notebooks(_given(options, file), student, out)
+    click.echo(f"Wrote the notebooks to {out}")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Exit with 2 for bad input, 1 for a run that failed and 130 for one that was stopped."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        commands.main(arguments, "wpcn", standalone_mode=False)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message())
+    except click.ClickException as error:
+        return _fail(error.format_message(), 2)
+    except InputError as error:
+        return _fail(error, 2)
+    except (RuntimeError, OSError) as error:
+        stopped = isinstance(error, click.Abort)
+        return _fail("stopped. Earlier results are untouched.", 130) if stopped else _fail(error, 1)
+    return 0
+
+
+def _fail(message: object, status: int) -> int:
+    print(f"wpcn: {message}", file=sys.stderr)
+    return status

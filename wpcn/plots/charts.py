@@ -1,0 +1,135 @@
+"""Curves and maps of any labelled Dataset."""
+
+import itertools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, NullLocator
+
+from wpcn.plots.style import GREY, look, named, panels, readable, styled, title
+
+_DASHES = ["-", "--", ":", "-."]
+
+
+def slices(data: xr.Dataset, dim: str | None) -> list[xr.Dataset]:
+    """The data at each value of a dimension, or the whole if there is no such dimension."""
+    if dim is None or dim not in data.dims:
+        return [data]
+    return [data.isel({dim: i}) for i in range(data.sizes[dim])]
+
+
+@styled
+def curves(
+    data: xr.Dataset,
+    x: str,
+    y: str | Sequence[str] = "throughput",
+    *,
+    hue: str = "policy",
+    column: str | None = None,
+    dash: str | None = None,
+    log: str = "",
+    level: tuple[str, float] | None = None,
+) -> Figure:
+    """Draw variables against ``x``. A variable ``<y>_error`` gives ``y`` its 95% bars.
+
+    Args:
+        data: For example a result of ``wpcn.sweep``.
+        x: The variable along the horizontal axis.
+        y: A variable, or several for one panel each.
+        hue: The dimension that gets a colour and a marker for each value.
+        column: The dimension that gets a panel for each value.
+        dash: The dimension that gets a line style for each value.
+        log: The logarithmic axes: ``"x"``, ``"y"`` or ``"xy"``.
+        level: The name and the height of a horizontal line in the last panel.
+    """
+    if x in data.dims:
+        data = data.sortby(x)
+    names = [y] if isinstance(y, str) else list(y)
+    parts = list(itertools.product(names, slices(data, column)))
+    figure, axes = panels(len(parts), 3, 3.9, sharey=len(names) == 1)
+    for ax, (name, part) in zip(axes, parts, strict=True):
+        for i, group in enumerate(slices(part, hue)):
+            colour, marker = look(group[hue].item() if hue in group.coords else None, i)
+            for dashes, line in zip(itertools.cycle(_DASHES), slices(group, dash), strict=False):
+                label = ", ".join(named(line[d]) for d in (hue, dash) if d and d in line.coords)
+                style: dict[str, Any] = {"color": colour, "marker": marker, "linestyle": dashes}
+                style |= {"markevery": -(-line[x].size // 45), "label": label}
+                ax.plot(line[x], line[name], mfc=colour if dashes == "-" else "white", **style)
+                if (error := line.get(f"{name}_error")) is not None and error.any():
+                    ax.errorbar(
+                        line[x], line[name], 1.96 * error, fmt="none", color=colour, capsize=3
+                    )
+        ax.set(xlabel=title(data[x]), title=named(part[column]) if column else "")
+        if len(names) > 1 or ax.get_subplotspec().is_first_col():
+            ax.set_ylabel(title(data[name]))
+        _scale(ax, data[x], data[name], log)
+    if level:
+        axes[-1].axhline(level[1], color=GREY, linestyle=":", label=level[0])
+    if column and len(axes) > 1:
+        figure.supxlabel(title(data[x]), fontsize=11)
+        for ax in axes:
+            ax.set_xlabel("")
+    handles, labels = axes[-1].get_legend_handles_labels()
+    if len(labels) > 1:
+        across = 2 if max(map(len, labels)) > 22 else 4
+        figure.legend(handles, labels, loc="outside upper center", ncols=across, fontsize=10)
+    return figure
+
+
+def _scale(ax: Any, x: xr.DataArray, y: xr.DataArray, log: str) -> None:
+    ax.grid()
+    if "x" in log and (x > 0).any():
+        ax.set_xscale("log", nonpositive="mask")
+        if x.size <= 8:
+            ax.set_xticks(x.values, [f"{value:g}" for value in x.values])
+            ax.xaxis.set_minor_locator(NullLocator())
+    elif x.dtype.kind == "i":
+        ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    if "y" in log and (y > 0).any():
+        ax.set_yscale("log", nonpositive="mask")
+    elif y.dtype.kind in "ib" and y.max() <= 1:
+        ax.set(ylim=(-0.1, 1.1), yticks=[0, 1])
+
+
+@styled
+def maps(
+    data: xr.Dataset,
+    x: str,
+    y: str,
+    names: Sequence[str],
+    *,
+    column: str | None = None,
+    across: int = 1,
+) -> Figure:
+    """Draw variables over ``x`` and ``y``, one panel each, with the values written in if they fit.
+
+    ``column`` is a dimension that gets a panel for each value; ``across`` panels make a row.
+    """
+    parts = list(itertools.product(names, slices(data, column)))
+    height = 0.85 + 0.27 * min(data.sizes[y], 10)
+    figure, axes = panels(len(parts), across, height, sharex=across == 1)
+    for ax, (name, part) in zip(axes, parts, strict=True):
+        values = readable(part[name]).transpose(y, x)
+        top = float(readable(data[name]).max()) or 1
+        image = ax.imshow(values, "Blues", vmin=0, vmax=top, origin="lower", aspect="auto")
+        if values.shape[0] <= 10 and values.shape[1] * across <= 16:
+            for (row, cell), value in np.ndenumerate(values.values):
+                ink = "white" if value > 0.6 * top else "black"
+                text = (
+                    f"{round(value, 3 if top <= 1 else 1) + 0:g}" if value < 1e3 else f"{value:.0f}"
+                )
+                ax.text(cell, row, text, ha="center", va="center", color=ink, fontsize=9)
+        else:
+            figure.colorbar(image, ax=ax)
+        for axis, dim in ((ax.xaxis, x), (ax.yaxis, y)):
+            ticks = np.arange(0, data.sizes[dim], -(-data.sizes[dim] // 11))
+            axis.set_ticks(ticks, [f"{value:g}" for value in data[dim].values[ticks]])
+        ax.set(title=named(part[column]) if column else title(values), ylabel=title(data[y]))
+        if across > 1 or ax is axes[-1]:
+            ax.set_xlabel(title(data[x]))
+    if column:
+        figure.suptitle(title(data[names[0]]), fontsize=11)
+    return figure

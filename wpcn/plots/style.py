@@ -1,0 +1,93 @@
+"""One look for every figure: colour-blind-safe, and distinct by marker in grey print."""
+
+from contextlib import ContextDecorator
+from typing import Any, cast
+
+import matplotlib.pyplot as plt
+import xarray as xr
+from matplotlib.figure import Figure
+
+# The Okabe-Ito palette.
+BLUE, RED, GREEN, ORANGE, PURPLE, SKY = (
+    "#0072B2",
+    "#D55E00",
+    "#009E73",
+    "#E69F00",
+    "#CC79A7",
+    "#56B4E9",
+)
+GREY = "#666666"
+WIDTH = 6.8  # inches
+
+_POLICIES = {
+    "optimal": (BLUE, "o"),
+    "myopic": (RED, "s"),
+    "exact": (GREEN, "^"),
+    "myopic, capped": (ORANGE, "v"),
+    "best effort": (PURPLE, "D"),
+}
+_OTHERS = [(GREY, "X"), (SKY, "P"), (ORANGE, "<"), (PURPLE, ">"), (BLUE, "*"), (RED, "h")]
+
+styled = cast(
+    ContextDecorator,
+    plt.rc_context(
+        {
+            "font.size": 11,
+            "axes.titlesize": 11,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.formatter.useoffset": False,
+            "grid.alpha": 0.3,
+            "legend.frameon": False,
+            "lines.markersize": 5,
+            "figure.constrained_layout.use": True,
+        }
+    ),
+)
+
+
+def look(value: Any, position: int) -> tuple[str, str]:
+    """The colour and marker of a curve. A policy keeps its own throughout the book."""
+    return _POLICIES.get(value, _OTHERS[position % len(_OTHERS)])
+
+
+def readable(array: xr.DataArray) -> xr.DataArray:
+    """Seconds and watts become ms and mW where the numbers would be small."""
+    units = array.attrs.get("units")
+    if units in ("s", "W") and abs(array).max() < 0.1:
+        return (1000 * array).assign_attrs(array.attrs, units=f"m{units}")
+    return array
+
+
+def _units(array: xr.DataArray, tex: bool) -> str:
+    units = str(array.attrs.get("units", "1"))
+    bref = r"$B_\mathrm{ref}$" if tex else "B<sub>ref</sub>"
+    return "" if units == "1" else units.replace("B_ref", bref)
+
+
+def title(array: xr.DataArray, tex: bool = True) -> str:
+    """An axis title, with units."""
+    name, units = array.attrs.get("long_name", array.name), _units(array, tex)
+    return f"{name} ({units})" if units else str(name)
+
+
+def named(value: xr.DataArray, tex: bool = True) -> str:
+    """One value of a coordinate, for a legend or a panel's title."""
+    if value.dtype.kind in "UO":
+        return str(value.item())
+    value = readable(value)
+    return (
+        f"{value.attrs.get('long_name', value.name)} {value.item():g} {_units(value, tex)}".strip()
+    )
+
+
+def panels(count: int, across: int, height: float, **options: Any) -> tuple[Figure, list[Any]]:
+    """A figure with this many axes, in rows of at most ``across``."""
+    across = min(count, across)
+    rows = -(-count // across)
+    figure, axes = plt.subplots(
+        rows, across, figsize=(WIDTH, height * rows), squeeze=False, **options
+    )
+    for spare in axes.flat[count:]:
+        spare.remove()
+    return figure, list(axes.flat[:count])
