@@ -18,7 +18,7 @@ bench: .venv/ready
 	$(BIN)/pip install --quiet -r benchmarks/requirements.txt
 	$(BIN)/python benchmarks/run.py
 
-refresh: book
+refresh: .venv/ready
 	$(BIN)/python tests/refresh.py
 
 clean:

@@ -1,4 +1,4 @@
-"""wpcn against the usual tools, and at scale. `make bench` runs this; it fails if a target is missed."""
+"""wpcn against the usual tools, and at scale. `make bench` runs it; a missed target fails it."""
 
 import itertools
 import multiprocessing

@@ -65,7 +65,9 @@ solution
 # %% tags=["hide-input"]
 trace = solution.trace[["multiplier", "energy_bref"]]
 budget = ("budget", scenario.budget_bref)
-page.save("bisection", trace, plots.curves(trace, "step", list(trace), level=budget))
+page.save(
+    "bisection", trace, plots.curves(trace, "step", list(trace), level=budget)
+)
 page.quote(steps=trace.sizes["step"])
 
 # %% [markdown]
@@ -105,9 +107,18 @@ def likelier(solution: wpcn.Solution) -> xr.Dataset:
     return policy.isel(component=policy.weight.values.argmax(), drop=True)
 
 
-shown = ["wet_time_s", "wet_power_w", "wit_time_s", "wit_power_w", "next_battery", "occupancy"]
+shown = [
+    "wet_time_s",
+    "wet_power_w",
+    "wit_time_s",
+    "wit_power_w",
+    "next_battery",
+    "occupancy",
+]
 policy_map = likelier(solution)[shown]
-page.save("policy_map", policy_map, plots.maps(policy_map, "battery", "channel", shown))
+page.save(
+    "policy_map", policy_map, plots.maps(policy_map, "battery", "channel", shown)
+)
 
 # %% [markdown]
 # :::{result} policy_map
@@ -127,14 +138,19 @@ page.save("policy_map", policy_map, plots.maps(policy_map, "battery", "channel",
 
 # %% tags=["hide-input"]
 budgets = [0.0, 100, 200, 300, 400, 500, 700, 900, 1100, 1300, 1600, 2000]
-found = [likelier(wpcn.algorithm1(scenario.replace(budget_bref=b), grid)) for b in budgets]
+found = [
+    likelier(wpcn.algorithm1(scenario.replace(budget_bref=b), grid))
+    for b in budgets
+]
 shown = ["wet_time_s", "wit_time_s", "occupancy"]
 explorer = xr.concat([policy[shown] for policy in found], "budget_bref")
 explorer = labelled(explorer.assign_coords(budget_bref=budgets))
 panels = [sliders.heat("battery", "channel", name) for name in shown]
 slider = sliders.slider(explorer, {"budget_bref": scenario.budget_bref}, *panels)
 three = explorer.sel(budget_bref=[100, 500, 1300])
-still = plots.maps(three, "battery", "channel", ["wit_time_s"], column="budget_bref")
+still = plots.maps(
+    three, "battery", "channel", ["wit_time_s"], column="budget_bref"
+)
 page.save("policy_explorer", explorer, still, slider)
 
 # %% [markdown]
@@ -152,7 +168,9 @@ page.save("policy_explorer", explorer, still, slider)
 
 # %%
 for criterion in ("discounted", "average"):
-    print(f"{criterion:12}{wpcn.solve(scenario, grid, criterion).throughput:.2f} bit/block")
+    print(
+        f"{criterion:12}{wpcn.solve(scenario, grid, criterion).throughput:.2f} bit/block"
+    )
 print(f"{'Algorithm 1':12}{solution.throughput:.2f} bit/block")
 
 # %% [markdown]
@@ -217,7 +235,9 @@ check(long_run)
 # %%
 for tolerance in (1e-4, 1e2, 1e3, 1e4):
     rough = wpcn.algorithm1(scenario, grid, tolerance=tolerance)
-    print(f"{tolerance:8g}{rough.trace.sizes['step']:4} steps {rough.throughput:10.3f} bit/block")
+    print(
+        f"{tolerance:8g}{rough.trace.sizes['step']:4} steps {rough.throughput:10.3f} bit/block"
+    )
 
 # %% [markdown]
 # :::{solution-end}

@@ -35,7 +35,8 @@ page.save("fig3", fig3, plots.curves(fig3, "capacity_bref"))
 
 # %% tags=["remove-input"]
 optimal, myopic = (
-    fig3.throughput.sel(policy=name).sortby("capacity_bref") for name in ("optimal", "myopic")
+    fig3.throughput.sel(policy=name).sortby("capacity_bref")
+    for name in ("optimal", "myopic")
 )
 page.quote(".0f", best=optimal.max(), peak=myopic.max(), last=myopic[-1])
 page.quote("g", enough=(optimal >= 0.99 * optimal.max()).idxmax())
@@ -71,14 +72,22 @@ page.quote("g", enough=(optimal >= 0.99 * optimal.max()).idxmax())
 # curves with the paper's parameters and takes ten times as long to compute.
 
 # %% tags=["hide-input"]
-axes = page.admitted(distance_m=[6, 8, 10, 12, 15, 20], capacity_bref=[2, 4, 6, 10, 20, 30])
-quick = {name: policy for name, policy in three_policies(grid).items() if name != "optimal"}
+axes = page.admitted(
+    distance_m=[6, 8, 10, 12, 15, 20], capacity_bref=[2, 4, 6, 10, 20, 30]
+)
+quick = {
+    name: policy
+    for name, policy in three_policies(grid).items()
+    if name != "optimal"
+}
 budgets = [0, 100, 250, 500, 750, 1000, 1500, 2000, 2500]
 explorer = wpcn.sweep(scenario, quick, **axes, budget_bref=budgets)
 start = {"distance_m": scenario.distance_m, "capacity_bref": scenario.capacity_bref}
 slider = sliders.slider(explorer, start, sliders.curves("budget_bref"))
 corners = explorer.thin(distance_m=2, capacity_bref=3)
-still = plots.curves(corners, "budget_bref", column="distance_m", dash="capacity_bref")
+still = plots.curves(
+    corners, "budget_bref", column="distance_m", dash="capacity_bref"
+)
 page.save("link_explorer", explorer, still, slider)
 
 # %% [markdown]
@@ -112,7 +121,8 @@ check(smallest_battery)
 # %%
 def smallest_battery(scenario: wpcn.Scenario, share: float) -> int:
     bits = {
-        size: wpcn.solve(scenario.replace(capacity_bref=size)).throughput for size in range(1, 21)
+        size: wpcn.solve(scenario.replace(capacity_bref=size)).throughput
+        for size in range(1, 21)
     }
     return min(size for size in bits if bits[size] >= share * bits[20])
 
@@ -140,7 +150,9 @@ check(smallest_battery)
 # figures use it.
 
 # %%
-capped = wpcn.sweep(scenario, {"cap": partial(wpcn.myopic, grid=grid, rule="cap")}, **page.axes)
+capped = wpcn.sweep(
+    scenario, {"cap": partial(wpcn.myopic, grid=grid, rule="cap")}, **page.axes
+)
 print(capped.throughput.values[0].round())
 
 # %% [markdown]

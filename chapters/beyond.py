@@ -33,7 +33,9 @@ page = Page("beyond", globals())
 scenario = page.scenario
 
 
-def blocks(solution: wpcn.Solution) -> tuple[np.ndarray, np.ndarray, np.ndarray, link.Action]:
+def blocks(
+    solution: wpcn.Solution,
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, link.Action]:
     """The share of time, channel state, level and action on (component, channel, battery)."""
     policy = solution.policy
     action = link.Action(*(policy[name].values for name in link.Action._fields))
@@ -82,10 +84,16 @@ page.quote("g", budget=scenario.budget_bref, lam=scenario.discount)
 rows = []
 for name, solution in zip(policies, (exact, capped, duty), strict=True):
     share, k, level, action = blocks(solution)
-    spent = (share * link.cost(scenario, k, level, action)).sum(axis=(0, 2)) / scenario.bref_j
+    spent = (share * link.cost(scenario, k, level, action)).sum(
+        axis=(0, 2)
+    ) / scenario.bref_j
     carried = 100 * (share * (solution.policy.next_battery.values > 0)).sum()
-    by_state = {f"energy in state {i} (B_ref)": energy for i, energy in enumerate(spent, 1)}
-    rows.append({"policy": name, "blocks that leave a charge (%)": carried, **by_state})
+    by_state = {
+        f"energy in state {i} (B_ref)": energy for i, energy in enumerate(spent, 1)
+    }
+    rows.append(
+        {"policy": name, "blocks that leave a charge (%)": carried, **by_state}
+    )
 page.table(pd.DataFrame(rows), ".0f")
 
 # %% [markdown]
@@ -99,27 +107,43 @@ page.table(pd.DataFrame(rows), ".0f")
 # {ref}`journal version <the-journal>`. {numref}`storage` maps what it gives up.
 
 # %% tags=["hide-input"]
-axes = page.admitted(capacity_bref=[5, 10, 20, 40], doppler_hz=[0.5, 1.34, 3, 5, 10])
+axes = page.admitted(
+    capacity_bref=[5, 10, 20, 40], doppler_hz=[0.5, 1.34, 3, 5, 10]
+)
 kinds = {"exact": wpcn.solve, "best effort": wpcn.best_effort}
 criteria = xr.DataArray(
-    ["discounted", "average"], dims="criterion", attrs={"long_name": "criterion", "units": "1"}
+    ["discounted", "average"],
+    dims="criterion",
+    attrs={"long_name": "criterion", "units": "1"},
 )
 storage = xr.concat(
     [
-        wpcn.sweep(scenario, {n: partial(f, criterion=c) for n, f in kinds.items()}, **axes)
+        wpcn.sweep(
+            scenario, {n: partial(f, criterion=c) for n, f in kinds.items()}, **axes
+        )
         for c in criteria.values
     ],
     criteria,
 )
-gain = 100 * lead(*(storage.throughput.sel(policy=name, drop=True) for name in kinds))
+gain = 100 * lead(
+    *(storage.throughput.sel(policy=name, drop=True) for name in kinds)
+)
 storage["gain"] = gain.assign_attrs(
     long_name="lead of the optimum over best effort, in %", units="1"
 )
-figure = plots.maps(storage, "capacity_bref", "doppler_hz", ["gain"], column="criterion", across=2)
+figure = plots.maps(
+    storage, "capacity_bref", "doppler_hz", ["gain"], column="criterion", across=2
+)
 page.save("storage", storage, figure)
-corner = storage.throughput.sel(criterion="average").isel(capacity_bref=-1, doppler_hz=-1)
+corner = storage.throughput.sel(criterion="average").isel(
+    capacity_bref=-1, doppler_hz=-1
+)
 page.quote("g", size=corner.capacity_bref, shift=corner.doppler_hz)
-page.quote(".0f", stored=corner.sel(policy="exact"), unstored=corner.sel(policy="best effort"))
+page.quote(
+    ".0f",
+    stored=corner.sel(policy="exact"),
+    unstored=corner.sel(policy="best effort"),
+)
 
 # %% [markdown]
 # :::{result} storage
@@ -155,7 +179,11 @@ def study(scenario: wpcn.Scenario) -> dict[str, float]:
 
     share, k, _, action = blocks(ideal)
     reused = (share * link.reward(real.scenario, k, action)).sum()
-    snr = ideal.scenario.snr_per_w * action.wit_power_w * scenario.channel.gains[:, None]
+    snr = (
+        ideal.scenario.snr_per_w
+        * action.wit_power_w
+        * scenario.channel.gains[:, None]
+    )
     return {
         "snr": 10 * np.log10(mean(ideal, snr)),
         "efficiency": mean(ideal, link.rate(ideal.scenario, k, action.wit_power_w))
@@ -187,16 +215,25 @@ page.quote(".0f", snr=here["snr"], efficiency=here["efficiency"])
 
 # %% tags=["hide-input"]
 noises = np.arange(-164.0, -63, 10)
-studies = pd.DataFrame([study(scenario.replace(noise_dbm_per_hz=noise)) for noise in noises])
+studies = pd.DataFrame(
+    [study(scenario.replace(noise_dbm_per_hz=noise)) for noise in noises]
+)
 snr_study = dataset(
-    {name: ("noise_dbm_per_hz", studies[name].to_numpy()) for name in ("snr", "loss", "regret")},
+    {
+        name: ("noise_dbm_per_hz", studies[name].to_numpy())
+        for name in ("snr", "loss", "regret")
+    },
     {"noise_dbm_per_hz": noises, "policy": "exact"},
     snr=("mean SNR at ζ = 1", "dB"),
     loss=("loss from ζ = 1 to 5", "dB"),
     regret=("further loss from reusing the policy", "%"),
 )
-page.save("snr_study", snr_study, plots.curves(snr_study, "snr", ["loss", "regret"]))
-modem = snr_study.isel(noise_dbm_per_hz=abs(snr_study.snr - 20).fillna(0).values.argmin())
+page.save(
+    "snr_study", snr_study, plots.curves(snr_study, "snr", ["loss", "regret"])
+)
+modem = snr_study.isel(
+    noise_dbm_per_hz=abs(snr_study.snr - 20).fillna(0).values.argmin()
+)
 page.quote(".0f", modem=modem.snr)
 page.quote(".2g", modem_loss=modem.loss, modem_regret=modem.regret)
 

@@ -112,12 +112,16 @@ action = link.Action(
 )
 spend = link.wit_energy(scenario, action.wit_time_s, action.wit_power_w)
 
-print(f"harvest    {link.harvest(scenario, k, level, action) / scenario.bref_j:.2f} B_ref")
+print(
+    f"harvest    {link.harvest(scenario, k, level, action) / scenario.bref_j:.2f} B_ref"
+)
 print(f"spend      {spend / scenario.bref_j:.2f} B_ref")
 print(f"feasible   {link.feasible(scenario, k, level, action)}")
 print(f"next level {link.next_level(scenario, k, level, action)}")
 print(f"reward     {link.reward(scenario, k, action):.1f} bit")
-print(f"cost       {link.cost(scenario, k, level, action) / scenario.bref_j:.1f} B_ref")
+print(
+    f"cost       {link.cost(scenario, k, level, action) / scenario.bref_j:.1f} B_ref"
+)
 
 # %% [markdown]
 # ## The best power is not the highest
@@ -127,7 +131,10 @@ print(f"cost       {link.cost(scenario, k, level, action) / scenario.bref_j:.1f}
 # between lies a power that gets the most bits from a joule.
 
 # %% tags=["hide-input"]
-power, states = np.geomspace(1e-5, 0.1, 41), np.arange(1, scenario.channel_states + 1)
+power, states = (
+    np.geomspace(1e-5, 0.1, 41),
+    np.arange(1, scenario.channel_states + 1),
+)
 rate = link.rate(scenario, states[:, None], power)
 per_bref = rate * scenario.bref_j / link.wit_energy(scenario, 1.0, power)
 tradeoff = dataset(
@@ -139,7 +146,9 @@ tradeoff = dataset(
     full_block=("data in a full block", "bit"),
     per_bref=("data for the UE's energy", "bit/B_ref"),
 )
-figure = plots.curves(tradeoff, "wit_power_w", ["full_block", "per_bref"], hue="channel", log="x")
+figure = plots.curves(
+    tradeoff, "wit_power_w", ["full_block", "per_bref"], hue="channel", log="x"
+)
 page.save("tradeoff", tradeoff, figure)
 page.quote(".2g", peak=1e3 * tradeoff.per_bref.isel(channel=-1).idxmax())
 
@@ -217,7 +226,9 @@ check(level_after)
 # is largest in state 1, whose gains reach down to zero and so vary most in ratio.
 
 # %%
-shortcut = scenario.bandwidth_hz * np.log2(1 + scenario.snr_per_w * 0.002 * scenario.channel.gains)
+shortcut = scenario.bandwidth_hz * np.log2(
+    1 + scenario.snr_per_w * 0.002 * scenario.channel.gains
+)
 print("excess in bit/s:", (shortcut - link.rate(scenario, states, 0.002)).round(1))
 
 # %% [markdown]

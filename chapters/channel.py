@@ -75,8 +75,12 @@ def pieces(scenario: wpcn.Scenario) -> xr.Dataset:
     """The density in each state, with the mean gains and the transitions."""
     channel, states = scenario.channel, np.arange(1, scenario.channel_states + 1)
     theta = np.linspace(*channel.fading.quantile([1e-4, 0.997]), 400)
-    step = theta[1] - theta[0]  # neighbouring pieces share a point, so that no gap shows
-    inside = (channel.edges[:-1, None] - step < theta) & (theta < channel.edges[1:, None])
+    step = (
+        theta[1] - theta[0]
+    )  # neighbouring pieces share a point, so that no gap shows
+    inside = (channel.edges[:-1, None] - step < theta) & (
+        theta < channel.edges[1:, None]
+    )
     return dataset(
         {
             "density": (
@@ -133,7 +137,10 @@ with np.errstate(divide="ignore"):
     stay = 1 / (1 - channel.transition.diagonal())
 columns = {f"to {k}": column for k, column in enumerate(channel.transition.T, 1)}
 page.table(
-    pd.DataFrame({"from state": partition.channel, **columns, "mean stay (blocks)": stay}), ".3g"
+    pd.DataFrame(
+        {"from state": partition.channel, **columns, "mean stay (blocks)": stay}
+    ),
+    ".3g",
 )
 
 # %% [markdown]
@@ -146,7 +153,9 @@ page.table(
 # effects.
 
 # %% tags=["hide-input"]
-axes = page.admitted(channel_states=range(1, 9), doppler_hz=[0, 0.5, 1, 1.34, 2, 3, 4, 5])
+axes = page.admitted(
+    channel_states=range(1, 9), doppler_hz=[0, 0.5, 1, 1.34, 2, 3, 4, 5]
+)
 explorer = xr.merge(
     [
         pieces(scenario.replace(channel_states=count, doppler_hz=shift))

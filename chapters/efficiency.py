@@ -30,16 +30,28 @@ scenario, grid = page.scenario, page.grid
 
 # %%
 fig6 = wpcn.sweep(scenario, three_policies(grid), **page.axes)
-figure = plots.curves(fig6, "harvest_efficiency", column="ue_circuit_w", dash="ap_circuit_w")
+figure = plots.curves(
+    fig6, "harvest_efficiency", column="ue_circuit_w", dash="ap_circuit_w"
+)
 page.save("fig6", fig6, figure)
 
 # %% tags=["remove-input"]
 optimal = fig6.throughput.sel(policy="optimal").sortby(sweeps)
-table = optimal.sel(harvest_efficiency=0.75, method="nearest").transpose(*sweeps[1:])
+table = optimal.sel(harvest_efficiency=0.75, method="nearest").transpose(
+    *sweeps[1:]
+)
 page.quote("g", eta=table.harvest_efficiency)
-page.quote("g", ue_low=1e3 * table.ue_circuit_w[0], ue_high=1e3 * table.ue_circuit_w[-1])
-page.quote("g", ap_low=1e3 * table.ap_circuit_w[0], ap_high=1e3 * table.ap_circuit_w[-1])
-page.quote(".2f", ue=decibels(table[-1, 0], table[-1, -1]), ap=decibels(table[0, 0], table[-1, 0]))
+page.quote(
+    "g", ue_low=1e3 * table.ue_circuit_w[0], ue_high=1e3 * table.ue_circuit_w[-1]
+)
+page.quote(
+    "g", ap_low=1e3 * table.ap_circuit_w[0], ap_high=1e3 * table.ap_circuit_w[-1]
+)
+page.quote(
+    ".2f",
+    ue=decibels(table[-1, 0], table[-1, -1]),
+    ap=decibels(table[0, 0], table[-1, 0]),
+)
 
 # %% [markdown]
 # :::{result} fig6
@@ -62,6 +74,7 @@ page.quote(".2f", ue=decibels(table[-1, 0], table[-1, -1]), ap=decibels(table[0,
 # - **The UE's circuits** draw more than its amplifier does. Halving them saves around 40% of the
 #   joules that must be stored.
 # - **A better harvester** makes every stored joule cheaper, so it acts much like a larger budget.
+#   The bumps in the myopic curves come from the grid, whose best block changes in steps.
 #
 # The lesson, as the paper says, is to cut the device's consumption first: the AP pays for each of
 # its joules many times over.
@@ -105,7 +118,9 @@ page.quote(".2f", ue=decibels(table[-1, 0], table[-1, -1]), ap=decibels(table[0,
 
 # %%
 weak = wpcn.Scenario(distance_m=4, max_wet_power_w=0.5, budget_bref=50)
-before, after = (wpcn.algorithm1(weak.replace(ap_circuit_w=w)).throughput for w in (0.5, 0.25))
+before, after = (
+    wpcn.algorithm1(weak.replace(ap_circuit_w=w)).throughput for w in (0.5, 0.25)
+)
 print(f"{decibels(after, before):.2f} dB")
 
 # %% [markdown]

@@ -12,7 +12,21 @@
 
 # %% tags=["parameters"]
 # Change these, or add any other parameter by its name.
-budget_bref = [100, 300, 500, 700, 900, 1100, 1300, 1500, 1700, 1900, 2100, 2300, 2500]
+budget_bref = [
+    100,
+    300,
+    500,
+    700,
+    900,
+    1100,
+    1300,
+    1500,
+    1700,
+    1900,
+    2100,
+    2300,
+    2500,
+]
 distance_m = [10, 12, 15]
 
 # %% tags=["hide-input"]
@@ -54,10 +68,18 @@ page.save("fig2", fig2, plots.curves(fig2, "budget_bref", column="distance_m"))
 # The lead of optimal over myopic in {numref}`fig2` is:
 
 # %% tags=["hide-input"]
-ahead = lead(fig2.throughput.sel(policy="optimal"), fig2.throughput.sel(policy="myopic"))
+ahead = lead(
+    fig2.throughput.sel(policy="optimal"), fig2.throughput.sel(policy="myopic")
+)
 ends = {"smallest": ahead.budget_bref.min(), "largest": ahead.budget_bref.max()}
-leads = {f"at the {end} budget (%)": 100 * ahead.sel(budget_bref=b) for end, b in ends.items()}
-page.table(pd.DataFrame({"distance (m)": fig2.distance_m.values.astype(str), **leads}), ".1f")
+leads = {
+    f"at the {end} budget (%)": 100 * ahead.sel(budget_bref=b)
+    for end, b in ends.items()
+}
+page.table(
+    pd.DataFrame({"distance (m)": fig2.distance_m.values.astype(str), **leads}),
+    ".1f",
+)
 
 # %% [markdown]
 # **The exact curve is concave.** The first joules go where they buy the most bits: to the best

@@ -96,19 +96,29 @@ exact
 
 # %% tags=["hide-input"]
 candidates = [
-    grid.replace(wet_times=n, wit_times=n, wet_powers=n // 2 + 1, wit_powers=n // 2 + 1)
+    grid.replace(
+        wet_times=n, wit_times=n, wet_powers=n // 2 + 1, wit_powers=n // 2 + 1
+    )
     for n in (5, 9, 13, 21, 31, 41, 61)
 ]
 grids = [candidate for candidate in candidates if page.fits(candidate)]
-losses = [-100 * lead(wpcn.solve(scenario, g).throughput, exact.throughput) for g in grids]
+losses = [
+    -100 * lead(wpcn.solve(scenario, g).throughput, exact.throughput) for g in grids
+]
 refinement = dataset(
     {"loss": ("wet_times", losses)},
     {"wet_times": [g.wet_times for g in grids]},
     loss=("throughput lost to the grid", "%"),
     wet_times=("levels of each time", "1"),
 )
-page.save("refinement", refinement, plots.curves(refinement, "wet_times", "loss", log="xy"))
-page.quote(".1%", loss=-lead(wpcn.solve(scenario, grid).throughput, exact.throughput))
+page.save(
+    "refinement",
+    refinement,
+    plots.curves(refinement, "wet_times", "loss", log="xy"),
+)
+page.quote(
+    ".1%", loss=-lead(wpcn.solve(scenario, grid).throughput, exact.throughput)
+)
 
 # %% [markdown]
 # :::{result} refinement
@@ -137,7 +147,9 @@ frontier = dataset(
     },
     {"budget_bref": budgets, "policy": "exact"},
 )
-page.save("frontier", frontier, plots.curves(frontier, "budget_bref", list(frontier)))
+page.save(
+    "frontier", frontier, plots.curves(frontier, "budget_bref", list(frontier))
+)
 
 # %% [markdown]
 # :::{result} frontier

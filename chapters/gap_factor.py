@@ -66,7 +66,10 @@ page.quote(".3f", loss=decibels(optimal[0], optimal[-1]))
 # %%
 factors = page.axes["gap_factor"]
 ideal = wpcn.algorithm1(scenario.replace(gap_factor=1), grid)
-same = [same_policy(ideal, wpcn.algorithm1(scenario.replace(gap_factor=z), grid)) for z in factors]
+same = [
+    same_policy(ideal, wpcn.algorithm1(scenario.replace(gap_factor=z), grid))
+    for z in factors
+]
 
 fig5 = dataset(
     {"same_policy": ("gap_factor", np.array(same, int))},

@@ -17,6 +17,7 @@ discount = 0.9
 
 # %% tags=["hide-input"]
 import numpy as np
+import xarray as xr
 
 import wpcn
 from wpcn import plots
@@ -25,7 +26,7 @@ from wpcn.book.page import Page
 from wpcn.results import dataset
 
 page = Page("lagrangian", globals())
-scenario, grid = page.scenario, page.grid
+scenario = page.scenario
 
 # %% [markdown]
 # ## The problem
@@ -84,8 +85,12 @@ scenario, grid = page.scenario, page.grid
 # policy spends exactly 0.5, but a coin does:
 
 # %%
-toy = wpcn.cmdp.solve(reward=[[0, 3]], cost=[[0, 2]], transition=[[[1], [1]]], budget=0.5)
-print(f"rest, work: {toy.policy[0]}   reward: {toy.reward}   price: {toy.multiplier}")
+toy = wpcn.cmdp.solve(
+    reward=[[0, 3]], cost=[[0, 2]], transition=[[[1], [1]]], budget=0.5
+)
+print(
+    f"rest, work: {toy.policy[0]}   reward: {toy.reward}   price: {toy.multiplier}"
+)
 
 # %% [markdown]
 # The link is no different. At the right price, a policy that overspends and one that underspends
@@ -108,26 +113,32 @@ print(f"rest, work: {toy.policy[0]}   reward: {toy.reward}   price: {toy.multipl
 # $$ (eqB1)
 #
 # No policy that keeps the budget has a throughput above $D(\beta)$, at any price. So the lowest
-# point of $D$ is a ceiling, and the coin reaches it. `wpcn.solve` finds that point; {doc}`exact`
-# says how.
+# point of $D$ is a ceiling, and the coin reaches it. `wpcn.solve` finds that point, with any
+# times and powers allowed; {doc}`exact` says how.
 
 # %%
-best = wpcn.solve(scenario, grid)
+best = wpcn.solve(scenario)
 best
 
 # %% tags=["hide-input"]
-budgets = scenario.budget_bref * np.array([0, 0.5, 1, 2, 4])
-mixed = [wpcn.solve(scenario.replace(budget_bref=budget), grid).policy for budget in budgets]
-pure = {p.energy_bref[0].item(): p.throughput[0].item() for p in mixed}
-beta = np.linspace(0, 2 * best.multiplier or 5e4, 9)
-lines = [r + beta * (scenario.budget_bref - e) * scenario.bref_j for e, r in pure.items()]
+others = [wpcn.solve(scenario.replace(budget_bref=b)) for b in (0, 1e300)]
+pure = xr.concat([s.policy for s in (best, *others)], "component").sortby(
+    "energy_bref"
+)
+spends = [float(f"{energy:.3g}") for energy in pure.energy_bref]
+pure = pure.assign_coords(component=spends).drop_duplicates("component")
+beta = np.linspace(0, 2.4 * best.multiplier or 5e4, 7)
+saved_j = (scenario.budget_bref - pure.energy_bref.values) * scenario.bref_j
+lines = pure.throughput.values[:, None] + np.outer(saved_j, beta)
 dual = dataset(
     {"line": (("spends", "multiplier"), lines)},
-    {"spends": [float(f"{e:.4g}") for e in pure], "multiplier": beta},
-    line=("throughput plus unspent energy", "bit/block"),
+    {"spends": pure.component.values, "multiplier": beta},
+    line=("R + β × energy saved", "bit/block"),
     spends=("spends", "B_ref"),
 )
-figure = plots.curves(dual, "multiplier", "line", hue="spends", level=("optimum", best.throughput))
+figure = plots.curves(
+    dual, "multiplier", "line", hue="spends", level=("optimum", best.throughput)
+)
 page.save("dual", dual, figure)
 
 # %% [markdown]
@@ -148,7 +159,9 @@ page.save("dual", dual, figure)
 
 
 # %% tags=["remove-output"]
-def discounted_mean(step: np.ndarray, reward: np.ndarray, start: np.ndarray, lam: float) -> float:
+def discounted_mean(
+    step: np.ndarray, reward: np.ndarray, start: np.ndarray, lam: float
+) -> float:
     return ...
 
 
@@ -164,8 +177,12 @@ check(discounted_mean)
 
 
 # %%
-def discounted_mean(step: np.ndarray, reward: np.ndarray, start: np.ndarray, lam: float) -> float:
-    return (1 - lam) * start @ np.linalg.solve(np.eye(len(step)) - lam * step, reward)
+def discounted_mean(
+    step: np.ndarray, reward: np.ndarray, start: np.ndarray, lam: float
+) -> float:
+    return (
+        (1 - lam) * start @ np.linalg.solve(np.eye(len(step)) - lam * step, reward)
+    )
 
 
 check(discounted_mean)

@@ -53,7 +53,9 @@ scenario = page.scenario
 # :::
 
 # %%
-users = [scenario.replace(distance_m=distance) for distance in page.axes["distance_m"]]
+users = [
+    scenario.replace(distance_m=distance) for distance in page.axes["distance_m"]
+]
 wpcn.solve_network(users, budget_bref=len(users) * scenario.budget_bref)
 
 # %% [markdown]
@@ -73,7 +75,11 @@ sharing = dataset(
     {"budget_bref": budgets, **page.axes},
     budget_bref=("shared budget", "B_ref"),
 )
-page.save("sharing", sharing, plots.curves(sharing, "budget_bref", list(sharing), hue="distance_m"))
+page.save(
+    "sharing",
+    sharing,
+    plots.curves(sharing, "budget_bref", list(sharing), hue="distance_m"),
+)
 
 # %% [markdown]
 # :::{result} sharing
@@ -115,11 +121,14 @@ check(equal_split)
 # %%
 def equal_split(users: list[wpcn.Scenario], budget: float) -> float:
     return sum(
-        wpcn.solve(user.replace(budget_bref=budget / len(users))).throughput for user in users
+        wpcn.solve(user.replace(budget_bref=budget / len(users))).throughput
+        for user in users
     )
 
 
-print(f"equal {equal_split(users, 300):.0f}, best {wpcn.solve_network(users, 300).throughput:.0f}")
+print(
+    f"equal {equal_split(users, 300):.0f}, best {wpcn.solve_network(users, 300).throughput:.0f}"
+)
 check(equal_split)
 
 # %% [markdown]

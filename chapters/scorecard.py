@@ -27,7 +27,10 @@ card.to_csv(page.folder() / "claims.csv", index=False, encoding="utf-8-sig")
 
 page.quote(held=(card.verdict == "holds").sum(), claims=len(card))
 card["claim"] = "**" + card.claim + "**: " + card.pop("measure")
-page.table(card[["claim", "verdict", "paper", "grid", "continuous", "tolerance"]].round(6), ".3g")
+page.table(
+    card[["claim", "verdict", "paper", "grid", "continuous", "tolerance"]].round(6),
+    ".3g",
+)
 
 # %% [markdown]
 # {glue:text}`held` of the {glue:text}`claims` claims hold both ways. The table is saved as
@@ -61,18 +64,31 @@ for times, powers, top_mw in [
     (21, 11, 50),
     (41, 21, 20),
 ]:
-    levels = {"wet_times": times, "wit_times": times, "wet_powers": powers, "wit_powers": powers}
+    levels = {
+        "wet_times": times,
+        "wit_times": times,
+        "wet_powers": powers,
+        "wit_powers": powers,
+    }
     grid = wpcn.Grid(**levels, max_wit_power_w=top_mw / 1000)
     codes = [wpcn.algorithm1(usual.replace(gap_factor=z), grid) for z in (1, 3, 5)]
-    circuits = [wpcn.algorithm1(near.replace(ue_circuit_w=w), grid) for w in (0.005, 0.01)]
+    circuits = [
+        wpcn.algorithm1(near.replace(ue_circuit_w=w), grid) for w in (0.005, 0.01)
+    ]
     rows.append(
         {
             "time levels": times,
             "power levels": powers,
             "top power (mW)": top_mw,
-            "loss to ζ = 5 (dB)": decibels(codes[0].throughput, codes[-1].throughput),
-            "gain from the UE's circuits (dB)": decibels(*(c.throughput for c in circuits)),
-            "C at ζ = 3 and 5": int(all(same_policy(codes[0], code) for code in codes)),
+            "loss to ζ = 5 (dB)": decibels(
+                codes[0].throughput, codes[-1].throughput
+            ),
+            "gain from the UE's circuits (dB)": decibels(
+                *(c.throughput for c in circuits)
+            ),
+            "C at ζ = 3 and 5": int(
+                all(same_policy(codes[0], code) for code in codes)
+            ),
         }
     )
 page.table(pd.DataFrame(rows), ".3f")

@@ -43,7 +43,9 @@ scenario, grid = page.scenario, page.grid
 #   is replaced by a new one.
 
 # %% tags=["hide-input"]
-mortal = scenario.replace(discount=min(scenario.discount, wpcn.simulation.MAX_DISCOUNT))
+mortal = scenario.replace(
+    discount=min(scenario.discount, wpcn.simulation.MAX_DISCOUNT)
+)
 solutions = {
     "Algorithm 1": wpcn.algorithm1(scenario, grid),
     "exact, discounted": wpcn.solve(mortal),
@@ -75,14 +77,19 @@ page.table(pd.DataFrame(rows), ".1f")
 
 # %%
 best = wpcn.solve(scenario, criterion="average")
-physical = wpcn.simulate(best, blocks=400_000, seed=0, fading="rician")
+physical = wpcn.simulate(best, blocks=100_000, seed=0, fading="rician")
 
 # %% tags=["hide-input"]
-shown = ["theta", "state", "charge_bref", "wet_time_s", "wit_time_s", "crossing_rate_hz"]
+shown = [
+    "theta",
+    "state",
+    "charge_bref",
+    "wet_time_s",
+    "wit_time_s",
+    "crossing_rate_hz",
+]
 path = physical[shown].isel(block=slice(300))
 page.save("trajectory", path.drop_dims("edge"), plots.trajectory(path))
-page.quote("+.1%", bits=lead(physical.throughput, best.throughput))
-page.quote("+.1%", energy=lead(physical.energy_bref, best.energy_bref))
 
 # %% [markdown]
 # :::{result} trajectory
@@ -91,9 +98,31 @@ page.quote("+.1%", energy=lead(physical.energy_bref, best.energy_bref))
 # between channel states.
 # :::
 #
-# Over all runs like {numref}`trajectory`, the throughput differs from the prediction by
-# {glue:text}`bits` and the energy by {glue:text}`energy`. Is the Markov chain at fault?
-# {numref}`crossings` counts what the fading really does, with twelve states for a closer look.
+# Many runs like {numref}`trajectory` tell how far each policy is from its prediction:
+
+# %% tags=["hide-input"]
+rows = []
+for name, solution in solutions.items():
+    run, row = wpcn.simulate(solution, blocks=400_000, seed=0, fading="rician"), {}
+    for figure, heading in (
+        ("throughput", "throughput"),
+        ("energy_bref", "energy"),
+    ):
+        promised, error = (
+            getattr(solution, figure),
+            1.96 * run[f"{figure}_error"].item(),
+        )
+        off, margin = (
+            lead(run[figure].item(), promised),
+            lead(promised + error, promised),
+        )
+        row[heading] = f"{off:+.1%} ± {margin:.1%}"
+    rows.append({"policy": name, **row})
+page.table(pd.DataFrame(rows))
+
+# %% [markdown]
+# Are the chain's steps at fault? {numref}`crossings` counts what the fading really does, with twelve
+# states for a closer look.
 
 # %% tags=["hide-input"]
 # Only the channel matters here, so we slow it and move away as twelve states may require.
@@ -110,7 +139,10 @@ crossings = dataset(
         ),
         "up": (
             ("source", "edge"),
-            [fine.channel.transition.diagonal(1), counted.transition.values.diagonal(1)],
+            [
+                fine.channel.transition.diagonal(1),
+                counted.transition.values.diagonal(1),
+            ],
         ),
     },
     {"source": ["formula", "measured"], "edge": edges},
@@ -119,7 +151,11 @@ crossings = dataset(
     edge=("edge Θ", "1"),
     source=("source", "1"),
 )
-page.save("crossings", crossings, plots.curves(crossings, "edge", ["rate", "up"], hue="source"))
+page.save(
+    "crossings",
+    crossings,
+    plots.curves(crossings, "edge", ["rate", "up"], hue="source"),
+)
 page.quote("g", slow=slow)
 
 # %% [markdown]
@@ -140,15 +176,22 @@ def compare(name: str, values: list[float]) -> xr.Dataset:
     """The exact long-run optimum and its physical simulation, along one parameter."""
     axis, points = page.admitted(**{name: values}), []
     for seed, value in enumerate(axis[name], 1):
-        solution = wpcn.solve(scenario.replace(**{name: value}), criterion="average")
+        solution = wpcn.solve(
+            scenario.replace(**{name: value}), criterion="average"
+        )
         run = wpcn.simulate(solution, blocks=300_000, seed=seed, fading="rician")
         columns = {}
         for figure in ("throughput", "energy_bref"):
             error = run[f"{figure}_error"]
-            columns[figure] = ("source", [getattr(solution, figure), run[figure].item()])
+            columns[figure] = (
+                "source",
+                [getattr(solution, figure), run[figure].item()],
+            )
             columns[error.name] = ("source", [0, error.item()], error.attrs)
         points.append(xr.Dataset(columns, {"source": ["predicted", "simulated"]}))
-    return labelled(xr.concat(points, name).assign_coords(axis), source=("source", "1"))
+    return labelled(
+        xr.concat(points, name).assign_coords(axis), source=("source", "1")
+    )
 
 
 for name, parameter, values in (
@@ -159,7 +202,9 @@ for name, parameter, values in (
     page.save(
         name,
         data,
-        plots.curves(data, parameter, ["throughput", "energy_bref"], hue="source", log="x"),
+        plots.curves(
+            data, parameter, ["throughput", "energy_bref"], hue="source", log="x"
+        ),
     )
 
 # %% [markdown]
@@ -173,13 +218,15 @@ for name, parameter, values in (
 # The same as the fading gets faster.
 # :::
 #
-# With the paper's parameters, the error comes less from the chain's steps than from treating a
-# state as one gain. When the true gain is below the state's mean, the harvest falls short and the
-# transmission is cut off, or the AP must charge for longer in the next block. When it is above, the
-# surplus may overflow. So with three states the device gets a few percent fewer bits than promised,
-# and **it overspends its budget**. More states shrink both errors ({numref}`by_states`), while faster
-# fading does not remove them ({numref}`by_doppler`). If the budget is strict, use more states and
-# leave a margin.
+# With the paper's parameters, the error comes mostly from treating a state as one gain. When the
+# true gain is below the state's mean, the harvest falls short. A policy with no reserve, like the
+# discounted one, must then cut its transmission and loses bits. A policy with a reserve draws on it,
+# refills it at a worse price than planned, and so **overspends its budget**.
+#
+# More states all but close the gap in throughput ({numref}`by_states`), and halve the overspending.
+# Part of what remains comes from the battery: the policy does not see a fraction of a quantum, and
+# overfills it. Faster fading widens the gap in throughput ({numref}`by_doppler`). If the budget is
+# strict, use more states and a finer quantum, and leave a margin.
 #
 # ## Exercises
 #
@@ -231,13 +278,19 @@ check(standard_error)
 # The gains within a state are then close to their mean, so both errors shrink.
 
 # %%
-for steady in (wpcn.Scenario(), wpcn.Scenario(los_power=0.99, scatter_variance=0.005)):
+for steady in (
+    wpcn.Scenario(),
+    wpcn.Scenario(los_power=0.99, scatter_variance=0.005),
+):
     promise = wpcn.solve(steady, criterion="average")
     run = wpcn.simulate(promise, blocks=300_000, fading="rician")
     bits, energy = (
-        lead(run[name].item(), getattr(promise, name)) for name in ("throughput", "energy_bref")
+        lead(run[name].item(), getattr(promise, name))
+        for name in ("throughput", "energy_bref")
     )
-    print(f"line of sight {steady.los_power}: throughput {bits:+.1%}, energy {energy:+.1%}")
+    print(
+        f"line of sight {steady.los_power}: throughput {bits:+.1%}, energy {energy:+.1%}"
+    )
 
 # %% [markdown]
 # :::{solution-end}

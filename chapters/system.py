@@ -108,7 +108,9 @@ page.quote(".0f", snr=snr_db)
 
 
 # %% tags=["remove-output"]
-def charging_time(scenario: wpcn.Scenario, theta: float, energy_bref: float) -> float:
+def charging_time(
+    scenario: wpcn.Scenario, theta: float, energy_bref: float
+) -> float:
     return ...
 
 
@@ -123,9 +125,12 @@ check(charging_time)
 
 
 # %%
-def charging_time(scenario: wpcn.Scenario, theta: float, energy_bref: float) -> float:
+def charging_time(
+    scenario: wpcn.Scenario, theta: float, energy_bref: float
+) -> float:
     gain = (
-        10 ** (scenario.antenna_gain_dbi / 10) * scenario.distance_m**-scenario.path_loss_exponent
+        10 ** (scenario.antenna_gain_dbi / 10)
+        * scenario.distance_m**-scenario.path_loss_exponent
     )
     inflow_w = scenario.harvest_efficiency * gain * theta * scenario.max_wet_power_w
     return energy_bref * 1e-3 * scenario.block_s / inflow_w

@@ -123,7 +123,7 @@ class Solution:
         return "\n".join(f"{name:<12}{text}" for name, text in self._summary().items())
 
     def _repr_html_(self) -> str:
-        cell = 'style="text-align:left"'
+        cell = 'style="text-align:left;padding:0 0.6em"'
         rows = (
             f"<tr><th {cell}>{k}</th><td {cell}>{v}</td></tr>" for k, v in self._summary().items()
         )

@@ -69,7 +69,7 @@ class Process:
         choice = link.next_level(self.scenario, self.k, self.level, action)
         shares = Chain(*self.moves(choice), self.discount).occupancy(self.start)
         reward, cost = (float(shares @ values) for values in self.worth(action))
-        return Pure(reward, cost, 0.0, choice, action, shares)
+        return Pure(reward, cost, choice, action, shares)
 
     def silence(self) -> Pure:
         """The policy that does nothing, which is the cheapest."""

@@ -78,8 +78,8 @@ class Page:
             for file in Path(scratch).iterdir():
                 file.replace(self.folder() / file.name)
         plt.close(figure)
-        # In the book the `result` directive shows the figure, so empty text covers it here.
-        cover = {"text/markdown": ""} if kernel.IN_BOOK in os.environ else {}
+        # In the book the `result` directive shows the figure, so a comment covers it here.
+        cover = {"text/markdown": "% figure"} if kernel.IN_BOOK in os.environ else {}
         display({"image/png": picture, **cover}, raw=True, metadata={"image/png": {"width": 680}})
 
     @staticmethod

@@ -13,6 +13,7 @@ from wpcn.plots.charts import slices
 from wpcn.plots.style import BLUE, SKY, look, named, readable, title
 
 _SYMBOLS = {"o": "circle", "s": "square", "^": "triangle-up"}
+_WRITTEN = 12  # a map with up to this many cells a side has its values written in
 
 
 class Panel(NamedTuple):
@@ -58,6 +59,8 @@ def heat(x: str, y: str, z: str) -> Panel:
     def traces(data: xr.Dataset) -> list[dict[str, Any]]:
         table = data[z].transpose(y, x).dropna(x, how="all").dropna(y, how="all")
         values = {"x": _numbers(table[x]), "y": _numbers(table[y]), "z": _numbers(table)}
+        if max(table.shape) <= _WRITTEN:
+            values |= {"texttemplate": "%{z:.2~f}", "textfont": {"size": 10}}
         return [{"type": "heatmap", "coloraxis": "coloraxis", "name": "", **values}]
 
     return Panel(x, y, traces, z)
@@ -97,6 +100,7 @@ def _layout(data: xr.Dataset, panel: Panel) -> dict[str, Any]:
     for side, name in (("x", panel.x), ("y", panel.y)):
         layout[f"{side}axis"] |= {"dtick": -(-data.sizes[name] // 12), "showgrid": False}
     scale = {"cmin": 0, "cmax": float(data[panel.colour].max()) or 1, "colorbar": {"thickness": 12}}
+    scale["showscale"] = max(data.sizes[panel.x], data.sizes[panel.y]) > _WRITTEN
     return layout | {
         "title": {"text": title(data[panel.colour], tex=False), "font": {"size": 14}},
         "coloraxis": {**scale, "colorscale": [[0, "#f7fbff"], [0.5, "#6baed6"], [1, "#08306b"]]},

@@ -13,7 +13,7 @@ from typing import NamedTuple, TypeVar
 from wpcn._checks import InputError
 from wpcn.cmdp.iteration import Problem, Pure, best
 
-_GAP = 1e-11  # relative to the reward
+_GAP = 1e-10  # relative to the reward
 _ROUNDING = 1e-14  # relative to the terms of a sum
 _MAX_STEPS = 500
 

@@ -51,20 +51,19 @@ class Pure(NamedTuple):
 
     reward: float
     cost: float
-    slack: float
     choice: Array
     actions: Any
     occupancy: Array
+    slack: float = 0.0
+    values: Array | None = None  # at that price, but for a constant
 
 
-def evaluate(
-    problem: Problem, options: Options, choice: Array, chain: Chain | None = None, slack: float = 0
-) -> Pure:
+def evaluate(problem: Problem, options: Options, choice: Array, chain: Chain | None = None) -> Pure:
     """Judge one choice of option in each state."""
     chain = chain or Chain(*problem.moves(choice), problem.discount)
     shares, taken = chain.occupancy(problem.start), (np.arange(len(choice)), choice)
     reward, cost = float(shares @ options.reward[taken]), float(shares @ options.cost[taken])
-    return Pure(reward, cost, slack, choice, options.actions(choice), shares)
+    return Pure(reward, cost, choice, options.actions(choice), shares)
 
 
 def best(problem: Problem, price: float, warm: Pure | None = None) -> Pure:
@@ -72,6 +71,8 @@ def best(problem: Problem, price: float, warm: Pure | None = None) -> Pure:
     options = problem.options(price)
     score = options.reward - price * options.cost
     choice = score.argmax(axis=1) if warm is None else warm.choice
+    if problem.discount is None and len(choice) > _LARGE:
+        choice = _head_start(problem, score, choice, warm.values if warm else None)
     choice, chain, worth, tie = _iterate(problem, score, choice)
     top = worth.max(axis=1)
     if price == 0:
@@ -80,7 +81,8 @@ def best(problem: Problem, price: float, warm: Pure | None = None) -> Pure:
             choice, chain, *_ = _iterate(problem, np.where(tied, -options.cost, -np.inf), choice)
     slack = (top - worth[np.arange(len(choice)), choice]).max()
     rounding = slack < tie / 50  # the last bits of a double, not a better action
-    return evaluate(problem, options, choice, chain, 0.0 if rounding else float(slack))
+    found = evaluate(problem, options, choice, chain)
+    return found._replace(slack=0.0 if rounding else float(slack), values=top)
 
 
 def cheapest(problem: Problem) -> Pure:
@@ -94,7 +96,7 @@ def cheapest(problem: Problem) -> Pure:
 def _iterate(problem: Problem, score: Array, choice: Array) -> tuple[Array, Chain, Array, float]:
     """Howard's iteration. Returns the choice, its chain, each option's worth and a tie's size."""
     states, seen = np.arange(len(choice)), set()
-    for step in range(_MAX_STEPS):
+    for _ in range(_MAX_STEPS):
         seen.add(choice.tobytes())
         chain = Chain(*problem.moves(choice), problem.discount)
         earned = score[states, choice]
@@ -115,15 +117,13 @@ def _iterate(problem: Problem, score: Array, choice: Array) -> tuple[Array, Chai
         if improved.tobytes() in seen and np.isfinite(improvement).all():
             return choice, chain, worth, tie
         choice = improved
-        if problem.discount is None and len(choice) > _LARGE and step == 0:
-            choice = _head_start(problem, score, choice, values)
-            seen.clear()  # a head start may lose ground, so a return is no cycle
     raise RuntimeError(f"policy iteration did not converge in {_MAX_STEPS} steps.")
 
 
-def _head_start(problem: Problem, score: Array, choice: Array, values: Array) -> Array:
+def _head_start(problem: Problem, score: Array, choice: Array, guess: Array | None) -> Array:
     """Improve on rough evaluations, which in a large chain cost far less than exact ones."""
     states = np.arange(len(choice))
+    values = np.zeros(len(choice)) if guess is None else guess
     for _ in range(30):
         successors, chances = problem.moves(choice)
         rows = states.repeat(successors.shape[1])

@@ -56,7 +56,7 @@ def curves(
             for dashes, line in zip(itertools.cycle(_DASHES), slices(group, dash), strict=False):
                 label = ", ".join(named(line[d]) for d in (hue, dash) if d and d in line.coords)
                 style: dict[str, Any] = {"color": colour, "marker": marker, "linestyle": dashes}
-                style |= {"markevery": -(-line[x].size // 45), "label": label}
+                style |= {"markevery": -(-line[x].size // 25), "label": label}
                 ax.plot(line[x], line[name], mfc=colour if dashes == "-" else "white", **style)
                 if (error := line.get(f"{name}_error")) is not None and error.any():
                     ax.errorbar(
@@ -90,6 +90,7 @@ def _scale(ax: Any, x: xr.DataArray, y: xr.DataArray, log: str) -> None:
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     if "y" in log and (y > 0).any():
         ax.set_yscale("log", nonpositive="mask")
+        ax.yaxis.set_major_formatter("{x:g}")
     elif y.dtype.kind in "ib" and y.max() <= 1:
         ax.set(ylim=(-0.1, 1.1), yticks=[0, 1])
 
@@ -108,12 +109,13 @@ def maps(
 
     ``column`` is a dimension that gets a panel for each value; ``across`` panels make a row.
     """
+    data = data.assign({name: readable(data[name]) for name in names})
     parts = list(itertools.product(names, slices(data, column)))
     height = 0.85 + 0.27 * min(data.sizes[y], 10)
     figure, axes = panels(len(parts), across, height, sharex=across == 1)
     for ax, (name, part) in zip(axes, parts, strict=True):
-        values = readable(part[name]).transpose(y, x)
-        top = float(readable(data[name]).max()) or 1
+        values = part[name].transpose(y, x)
+        top = float(data[name].max()) or 1
         image = ax.imshow(values, "Blues", vmin=0, vmax=top, origin="lower", aspect="auto")
         if values.shape[0] <= 10 and values.shape[1] * across <= 16:
             for (row, cell), value in np.ndenumerate(values.values):
