@@ -1,0 +1,169 @@
+"""The commands, with real kernels."""
+
+import json
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+import psutil
+import pytest
+import xarray as xr
+
+import wpcn
+from wpcn.book import chapters, processes, runner, setting
+from wpcn.book.measures import three_policies
+
+pytestmark = pytest.mark.slow
+WPCN = [sys.executable, "-m", "wpcn"]
+
+
+def snapshot(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def test_two_runs_at_once_match_the_library_whatever_kernel_is_registered(tmp_path):
+    spec = tmp_path / "jupyter/kernels/python3/kernel.json"
+    spec.parent.mkdir(parents=True)
+    spec.write_text(json.dumps({"argv": ["false"], "display_name": "other", "language": "python"}))
+    env = os.environ | {"JUPYTER_PATH": str(tmp_path / "jupyter")}
+    options = "-p budget_bref=700,90 -p distance_m=8 -p wit_powers=6 -p ue_circuit_w=1e-5"
+    folders = {5: tmp_path / "mes résultats {1}", 2: tmp_path / "other"}
+    sources = snapshot(chapters.ROOT / "chapters")
+    runs = [
+        subprocess.Popen(
+            [*WPCN, "run", "energy_budget", *options.split(), f"-pdoppler_hz={hz}", "--out", out],
+            env=env,
+        )
+        for hz, out in folders.items()
+    ]
+    assert [run.wait() for run in runs] == [0, 0]
+    for hz, out in folders.items():
+        scenario = wpcn.Scenario(doppler_hz=hz, ue_circuit_w=1e-5)
+        policies = three_policies(wpcn.Grid(wit_powers=6))
+        direct = wpcn.sweep(scenario, policies, budget_bref=[700, 90], distance_m=[8])
+        xr.testing.assert_equal(xr.load_dataset(out / "results/fig2.nc"), direct)
+        assert f"`doppler_hz` = {hz} (instead of 1.34)" in (out / "energy_budget.ipynb").read_text()
+    assert snapshot(chapters.ROOT / "chapters") == sources
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_stopped_run_leaves_the_folder_and_no_kernel(tmp_path, stop):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/.wpcn-written").write_text(f"{'0' * 64} scorecard.ipynb\n")
+    (tmp_path / "out/scorecard.ipynb").write_text("earlier")
+    before = snapshot(tmp_path)
+    run = psutil.Popen(
+        [*WPCN, "run", "scorecard", "--out", tmp_path / "out"],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # even in a background job
+    )
+    while run.poll() is None and len(children := run.children(recursive=True)) < 2:
+        time.sleep(0.1)
+    run.send_signal(stop)
+    error = run.communicate()[1]
+    assert run.returncode == 130 and "stopped" in error and "Traceback" not in error
+    alive = psutil.wait_procs(children, timeout=5)[1]
+    assert all(child.status() == psutil.STATUS_ZOMBIE for child in alive)
+    assert snapshot(tmp_path) == before
+
+
+def test_a_failed_run_leaves_earlier_results_whole(wpcn_command, monkeypatch):
+    assert wpcn_command("run", "system", "--out", "out")[0] == 0
+    before = snapshot("out")
+    monkeypatch.setattr(setting, "for_chapter", lambda *_: {"distance_m": -1})  # past the check
+    status, _, error = wpcn_command("run", "system", "--out", "out")
+    assert status == 1 and "nothing was written" in error
+    assert snapshot("out") == before
+
+
+def test_plain_papermill_refuses_a_misspelt_parameter(tmp_path):
+    tools = Path(sys.executable).parent
+    convert = [tools / "jupytext", "--to", "ipynb", chapters.path("system"), "-o", "in.ipynb"]
+    subprocess.run(convert, cwd=tmp_path, check=True)
+    command = [tools / "papermill", "in.ipynb", "out.ipynb", "-p", "distance", "8"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert run.returncode and "Did you mean distance_m" in run.stderr
+
+
+def test_the_examples_in_the_readme_and_the_book_run(wpcn_command, monkeypatch):
+    """Commands that run the whole book stop after their checks; other tests run those for real."""
+
+    class Checked(Exception):
+        pass
+
+    def stop(*_):
+        raise Checked
+
+    Path("chapters").symlink_to(chapters.ROOT / "chapters")
+    pages = [chapters.ROOT / "README.md", *sorted(Path("chapters").glob("*.[pm][yd]"))]
+    texts = [
+        re.sub(r"(?m)^# ?", "", p.read_text()) if p.suffix == ".py" else p.read_text()
+        for p in pages
+    ]
+    blocks = re.findall(r"```(\w+)\n(.*?)```", "\n".join(texts), re.S)
+    for kind, body in blocks:
+        if kind in ("yaml", "toml", "json"):
+            Path(body.split()[1] if kind != "json" else "near.json").write_text(body)
+    lines = dict.fromkeys(
+        tuple(shlex.split(line, comments=True))
+        for kind, body in blocks
+        for line in body.splitlines()
+        if kind == "bash" and line.split()[0] in ("wpcn", "jupytext", "papermill")
+    )
+    monkeypatch.setattr(runner, "missing_tex", list)
+    for program, *arguments in lines:
+        if program != "wpcn":
+            subprocess.run([Path(sys.executable).with_name(program), *arguments], check=True)
+        elif arguments[0] in ("solve", "run"):
+            assert wpcn_command(*arguments)[0] == 0
+        else:
+            with monkeypatch.context() as patch, pytest.raises(Checked):
+                patch.setattr(processes, "run", stop)
+                wpcn_command(*arguments)
+
+    assert (
+        len({wpcn_command("solve", "-f", f"near.{end}") for end in ("yaml", "toml", "json")}) == 1
+    )
+    assert xr.load_dataset("results/fig4.nc").distance_m == 8
+    first, again = (Path(folder, "results/fig2.nc") for folder in ("mine", "again"))
+    assert xr.load_dataset(first).distance_m.values.tolist() == [8, 16]
+    assert first.read_bytes() == again.read_bytes()
+
+
+def test_student_notebooks_for_a_degenerate_scenario(tmp_path):
+    """No budget, one frozen state and a coarse grid: every chapter must still run."""
+    options = "budget_bref=0 channel_states=1 doppler_hz=0 ue_circuit_w=0 discount=0 wet_times=5"
+    command = ["notebooks", "--student", *(f"-p{option}" for option in options.split())]
+    subprocess.run([*WPCN, *command, "--out", tmp_path], check=True)
+    for chapter in chapters.names():
+        source = chapters.text(chapter)
+        cells = nbformat.read(tmp_path / f"{chapter}.ipynb", 4).cells
+        text = "\n".join(cell.source for cell in cells)
+        assert not re.search(
+            r":::|\{[\w:-]+\}`|\(eq\w|#### Solution|\bnan%", text.replace("np.nan", "")
+        )
+        assert text.count("### Exercise") == source.count(":::{exercise}")
+        assert text.count("\ncheck(") == text.count("return ...") == source.count("return ...")
+        solutions = re.findall(
+            r":::\{solution\}.*?:::|:::\{solution-start.*?solution-end", source, re.S
+        )
+        elsewhere = re.sub(
+            r":::\{solution\}.*?:::|:::\{solution-start.*?solution-end", "", source, flags=re.S
+        )
+        lines = {line.lstrip("# ") for solution in solutions for line in solution.splitlines()}
+        assert not [
+            line for line in lines if len(line) > 25 and line not in elsewhere and line in text
+        ]
+        assert not [
+            out for cell in cells for out in cell.get("outputs", []) if out.get("name") == "stderr"
+        ]
+    # Nothing that is left may need a name that only a solution defined.
+    ruff = [sys.executable, "-m", "ruff", "check", "--isolated", "--no-cache", "--select", "F821"]
+    subprocess.run([*ruff, tmp_path], check=True)

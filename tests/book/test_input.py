@@ -1,0 +1,202 @@
+"""Parameters as people type and save them."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+import xarray as xr
+
+import wpcn
+from wpcn.book import chapters, files, processes, setting, typed
+
+CLEAN = {"distance_m": 8, "ue_circuit_w": 0.001, "budget_bref": 1000, "channel_states": 4}
+YAML = "# près\ndistance_m: 8\nue_circuit_w: 1e-3\nbudget_bref: 1.0e3\nchannel_states: 4.0\n"
+TOML = YAML.replace(":", " =")
+JSON = json.dumps(CLEAN, indent=1)
+FORMAT_1 = Path(__file__).parents[1] / "data/format1.nc"
+
+
+@pytest.fixture(autouse=True)
+def no_kernel(monkeypatch):
+    monkeypatch.setattr(processes, "run", lambda *a, **k: pytest.fail("a process was started"))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("newline", ["\n", "\r\n"])
+@pytest.mark.parametrize(("name", "text"), [("a.yaml", YAML), ("a.TOML", TOML), ("a.json", JSON)])
+def test_encodings_and_line_ends(tmp_path, name, text, encoding, newline):
+    (tmp_path / name).write_text(text, encoding, newline=newline)
+    assert files.read(tmp_path / name) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.yml", YAML.replace("distance_m: 8", 'Distance M :\t" 8"')),
+        ("a.yml", YAML.replace(": 8", ":\xa008")),
+        ("a.yml", "scenario:\n" + re.sub("(?m)^", "  ", YAML)),
+        ("a.toml", TOML.replace("distance_m = 8", "Distance m = '8'")),
+        ("a.toml", "[scenario]\n" + TOML),
+        ("a.json", JSON.replace('"distance_m": 8', '" DISTANCE-M": "8.0"')),
+    ],
+)
+def test_spellings(solved, name, text):
+    path = Path("mes données", name)
+    path.parent.mkdir()
+    path.write_text(text, "utf-8")
+    assert solved("-f", path)["throughput"] == wpcn.solve(wpcn.Scenario(**CLEAN)).throughput
+
+
+def test_options_win_over_the_file(solved):
+    Path("a.yaml").write_text(YAML, "utf-8")
+    found = solved("-p", " Distance M = 9 ", "-f", "a.yaml", "-p", "noise_dbm_per_hz=−150")
+    expected = wpcn.Scenario(**CLEAN).replace(distance_m=9, noise_dbm_per_hz=-150)
+    assert found["scenario"] == dict(expected)
+
+
+@pytest.mark.parametrize("text", ["8,16", "8, 16", "[8,16]", "'8.0,1.6e1'"])
+def test_lists(text):
+    assert typed.from_options([f"distance_m={text}"]) == {"distance_m": [8, 16]}
+
+
+def test_solve_prints_a_table_and_regenerates_itself(wpcn_command, solved):
+    status, out, _ = wpcn_command("solve")
+    assert status == 0 and "757.4532" in out and "wit_power_w" in out
+    for options in ([], ["-p", "wit_powers=11"]):
+        first = solved(*options)
+        Path("first.json").write_text(json.dumps(first))
+        assert solved("-f", "first.json") == first
+    assert first["throughput"] == pytest.approx(711.2413, abs=1e-4)
+
+
+def refused(result, message):
+    status, out, error = result
+    assert (status, out) == (2, "")
+    assert re.search(message, error), error
+    assert error.startswith("wpcn: ") and len(error.splitlines()) <= 2
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("solve -p distance_m=8,5", "decimal comma"),
+        ("run energy_budget -p doppler_hz=1,5", "decimal comma"),
+        ("run energy_budget -p budget_bref=1,000", "decimal comma"),
+        ("build -p distance_m=8,5", "decimal comma"),
+        ("solve -p distance_m=8 -p Distance_M=9", "given twice"),
+        ("solve -p distance_m=", "empty value"),
+        ("run energy_budget -p distance_m=8,,9", "empty value"),
+        ("solve -p distance_m=8m", "unit attached.*in m"),
+        ("solve -p harvest_efficiency=95%", "unit attached"),
+        ("solve -p distance_m", "NAME=VALUE"),
+        ("solve -p distance_m=nan", "not a number"),
+        ("solve -p distance_m=1e999", "finite"),
+        ("run system -p distance_m=__import__('os')", "not a number"),
+        ("solve -p distnce_m=8", "Did you mean distance_m"),
+        ("run energy_bugdet", "Did you mean energy_budget"),
+        ("run energy_budget -p distance_m=8,1", "too close"),
+        ("run energy_budget -p distance_m=8,8", "twice"),
+        ("notebooks -p channel_states=40", "at most 31"),
+        ("build -p capacity_bref=1e9", "limit"),
+        ("run system -p wet_times=2000 -p wit_times=2000", "limit"),
+        (f"run energy_budget -p distance_m={','.join(map(str, range(5, 900)))}", "limit of 10,000"),
+        ("solve -f missing.yaml", "no such file"),
+        ("solve -f .", "folder"),
+        ("solve -f a.yaml -f b.yaml", "-f is given twice"),
+        ("solve --jsn", "--json"),
+    ],
+    ids=lambda value: value[:50],
+)
+def test_bad_options(wpcn_command, line, message):
+    out = [] if line.startswith("solve") else ["--out", "out"]
+    refused(wpcn_command(*line.split(), *out), message)
+    assert not Path("out").exists()
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("a.yaml", "distance_m: 8,5", "decimal comma"),
+        ("a.toml", "distance_m = 8,5", "line 1.*decimal comma"),
+        ("a.json", '{\n"distance_m": 8,5,\n"discount": 0}', "line 2.*decimal comma"),
+        ("a.yaml", "distance_m: 8\nDistance m: 9", "given twice"),
+        ("a.toml", "distance_m = 8\ndistance_m = 9", "distance_m.*given twice"),
+        ("a.json", '{"distance_m": 8, "distance_m": 9}', "given twice"),
+        ("a.yaml", "distance_m:", "empty value"),
+        ("a.toml", "distance_m =\n", "empty value"),
+        ("a.json", '{"distance_m": null}', "empty value"),
+        ("a.yaml", "distance_m: 8 m", "unit attached"),
+        ("a.toml", "distance_m = 8 m", "unit attached"),
+        ("a.json", '{"distance_m": true}', "must be a number"),
+        ("a.json", '{"distance_m": NaN}', "not a number"),
+        ("a.yaml", "distance_m: !!python/name:os.system", "empty value"),
+        ("a.yaml", "distance_m: {a: 1}", "must be a number"),
+        ("a.yaml", "distance_m = 8", "names with numbers"),
+        ("a.yaml", "distance_m: [8", "line 1: distance_m="),
+        ("a.yaml", "distance_m: 8\n  doppler_hz: 5", "not valid YAML"),
+        ("a.yaml", "a: &a [*a]", "nested"),
+        ("a.json", "[" * 50_000, "nested"),
+        ("a.yaml", "", "empty"),
+        ("a.yaml", "#" * 100_001, "limit of 100,000 bytes"),
+        ("a.txt", YAML, "must end in"),
+        ("a.nc", "CDF\x01 broken", "not a netCDF"),
+    ],
+    ids=lambda value: value[:30],
+)
+def test_bad_files(wpcn_command, name, text, message):
+    Path(name).write_text(text, "utf-8")
+    refused(wpcn_command("run", "energy_budget", "-f", name, "--out", "out"), f"{name}.*{message}")
+
+
+def test_a_folder_that_cannot_take_the_results_is_refused(wpcn_command):
+    Path("system.ipynb").write_text("mine")
+    refused(wpcn_command("run", "system", "--out", "."), "not written by wpcn")
+    refused(wpcn_command("run", "system", "--out", "system.ipynb/x"), "not a folder")
+    refused(wpcn_command("run", "system", "--out", Path(wpcn.__file__).parent), "inside the wpcn")
+    refused(wpcn_command("run", "system", "--out", ""), "empty")
+    assert Path("system.ipynb").read_text() == "mine"
+
+
+def test_missing_tex_is_named(wpcn_command, monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    refused(wpcn_command("build", "--pdf", "--out", "out"), "latexmk texlive-xetex")
+
+
+def test_a_format_1_result_still_opens(solved):
+    assert xr.load_dataset(FORMAT_1).throughput.shape == (3, 15)
+    assert solved("-f", FORMAT_1)["throughput"] == pytest.approx(757.4532, abs=1e-4)
+    assert files.read(FORMAT_1, "battery_capacity")["capacity_bref"] == list(range(2, 31, 2))
+    assert "budget_bref" not in files.read(FORMAT_1, "energy_budget")
+
+
+def test_foreign_and_newer_results_are_refused(wpcn_command):
+    xr.Dataset({"a": 1}).to_netcdf("foreign.nc")
+    xr.load_dataset(FORMAT_1).assign_attrs(wpcn_format=2).to_netcdf("newer.nc")
+    refused(wpcn_command("solve", "-f", "foreign.nc"), "not a wpcn result")
+    refused(wpcn_command("solve", "-f", "newer.nc"), "newer wpcn")
+
+
+def test_a_book_keeps_its_axes_and_drops_what_the_scenario_rules_out():
+    values = setting.for_book({"distance_m": 6.0, "quantum_bref": 5.0})
+    assert values["energy_budget"] == {"quantum_bref": 5}
+    assert values["efficiency"] == {"distance_m": 6, "quantum_bref": 5}
+    assert values["battery_capacity"]["capacity_bref"] == [10, 20, 30]
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"quantum_bref": 100, "capacity_bref": 700},
+        {"initial_charge_bref": 35, "capacity_bref": 40},
+        {"antenna_gain_dbi": 35, "distance_m": 50},
+        {"distance_m": 2, "harvest_efficiency": 0.55},
+    ],
+    ids=str,
+)
+def test_any_valid_scenario_makes_a_book(given):
+    for chapter, values in setting.for_book(given).items():
+        own = chapters.defaults(chapter)
+        sweeps = [name for name in own if isinstance(own[name], list)]
+        scenario = setting.resolve(own | values, sweeps).scenario
+        assert all(getattr(scenario, name) == given[name] for name in given if name not in sweeps)

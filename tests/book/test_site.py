@@ -1,0 +1,129 @@
+"""The built book, served under a sub-path and read in headless Chromium at phone width."""
+
+import functools
+import http.server
+import os
+import re
+import shutil
+import threading
+from urllib.parse import unquote, urlparse
+
+import nbformat
+import pytest
+from refresh import code_cells
+
+from wpcn.book import chapters
+
+PAGES = re.findall(r"chapters/(\w+)", (chapters.ROOT / "_toc.yml").read_text())
+pytestmark = [pytest.mark.slow, pytest.mark.xdist_group("browser")]
+
+
+@pytest.fixture(scope="module")
+def address(site):
+    class Quiet(http.server.SimpleHTTPRequestHandler):
+        def log_message(self, *_):
+            pass
+
+    handler = functools.partial(Quiet, directory=site.parent)
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/html/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = next(filter(None, map(shutil.which, ("chromium", "google-chrome", "chrome"))), None)
+    if path is None:
+        assert "WPCN_REQUIRE_BROWSER" not in os.environ
+        pytest.skip("no Chromium on the PATH, so the browser tests were skipped")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture
+def tab(browser, address):
+    """A page that notes its requests and faults, and is not let outside."""
+    page = browser.new_page(viewport={"width": 390, "height": 800})
+    page.faults, page.loaded = [], []
+
+    def block(route):
+        page.faults.append(f"outside: {route.request.url}")
+        route.abort()
+
+    page.route(lambda url: not url.startswith(address), block)
+    page.on("request", lambda request: page.loaded.append(request.url))
+    page.on("response", lambda r: r.ok or page.faults.append(f"{r.status}: {r.url}"))
+    page.on("pageerror", lambda error: page.faults.append(str(error)))
+    page.on("console", lambda m: m.type == "error" and page.faults.append(m.text))
+    yield page
+    page.close()
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page(name, tab, address, site):
+    tab.goto(f"{address}chapters/{name}.html")
+    tab.evaluate(
+        "async () => { await window.MathJax?.startup.promise; await document.fonts.ready }"
+    )
+    tab.evaluate("document.querySelectorAll('.toggle-button').forEach(button => button.click())")
+    article = tab.locator("article.bd-article")
+
+    assert article.locator(".math:not(:has(mjx-container)), mjx-merror").count() == 0
+    prose = article.evaluate(
+        """a => { a = a.cloneNode(true); a.querySelectorAll('pre, code, script, .math')
+                  .forEach(e => e.remove()); return a.textContent }"""
+    )
+    assert not re.search(r"\$|\\[a-z]|:::|\{[a-z:]+\}|undefined\b(?! )|\bnan\b", prose)
+    assert tab.evaluate("document.documentElement.scrollWidth") <= 390
+    assert tab.evaluate("[...document.images].filter(i => !i.naturalWidth || !i.alt).length") == 0
+    for link in set(tab.evaluate("[...document.links].map(a => a.href)")):
+        url = urlparse(link)
+        if url.hostname == "127.0.0.1":
+            assert link.startswith(address)
+            target = site.parent / unquote(url.path[1:])
+            assert target.is_file(), link
+            assert not url.fragment or f'id="{url.fragment}"' in target.read_text("utf-8"), link
+
+    figures = chapters.figures(name) if name in chapters.names() else []
+    assert article.locator("img").count() == article.locator("figure").count() == len(figures)
+    for figure in article.locator("figure").all():
+        assert len(figure.locator(".caption-text").inner_text()) > 20
+        assert {"CSV", "netCDF", "PDF"} <= set(figure.locator("a.download").all_inner_texts())
+
+    sliders = tab.locator(".slider input").all()
+    assert len(sliders) == {"channel": 2, "algorithm": 1, "battery_capacity": 2}.get(name, 0)
+    assert any("plotly" in url for url in tab.loaded) == bool(sliders)
+    plotted = "[...document.querySelectorAll('.slider .plot')].map(p => JSON.stringify(p.data))"
+    for slider in sliders:
+        before = tab.evaluate(plotted)
+        slider.press("End")
+        assert tab.evaluate(plotted) != before
+    if sliders:
+        tab.emulate_media(media="print")
+        assert tab.locator(".live .still").is_visible() and not sliders[0].is_visible()
+    assert tab.faults == []
+
+
+def test_the_front_door_and_the_search_work(tab, address):
+    tab.goto(f"{address}index.html")
+    tab.wait_for_url("**/chapters/index.html")
+    tab.goto(f"{address}search.html?q=myopic")
+    tab.wait_for_selector("#search-results li")
+    assert tab.faults == []
+
+
+@pytest.mark.parametrize("chapter", chapters.names())
+def test_the_download_is_the_chapter_as_a_plain_notebook(chapter, site):
+    """Its code is what test_chapters runs, top to bottom and outside the checkout."""
+    assert f"_sources/chapters/{chapter}.ipynb" in (site / f"chapters/{chapter}.html").read_text(
+        "utf-8"
+    )
+    notebook = nbformat.read(site / f"_sources/chapters/{chapter}.ipynb", 4)
+    nbformat.validate(notebook)
+    code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
+    assert code == [cell.source for cell in code_cells(chapter).cells]
+    prose = "".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    assert not re.search(r":::|\{[\w:-]+\}`", prose)
