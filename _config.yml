@@ -24,6 +24,7 @@ sphinx:
   config:
     include_patterns: ["chapters/*"]
     html_theme_options: {navbar_persistent: []} # else there are two search bars
+    html_context: {default_mode: auto}
     nb_custom_formats: {.py: [jupytext.reads, {fmt: "py:percent"}]}
     nb_render_markdown_format: myst
     nb_mime_priority_overrides: [["*", text/markdown, 0]] # see Page.save

@@ -74,10 +74,8 @@ page.save("fig1", fig1, plots.system(fig1))
 
 # %%
 mean_theta = scenario.los_power + 2 * scenario.scatter_variance
-antenna_gain = 10 ** (scenario.antenna_gain_dbi / 10)
-gain = mean_theta * scenario.distance_m**-scenario.path_loss_exponent
-share = scenario.harvest_efficiency * antenna_gain * gain
-snr_db = 10 * np.log10(scenario.snr_per_w * mean_theta * 1e-3)
+share = scenario.harvest_share * mean_theta  # η G_A H
+snr_db = 10 * np.log10(scenario.snr_per_w * 1e-3 * mean_theta)  # for 1 mW
 
 # %% tags=["remove-input"]
 page.quote(".3g", share=100 * share, inflow=1e3 * share * scenario.max_wet_power_w)

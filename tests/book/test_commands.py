@@ -98,7 +98,7 @@ def test_the_examples_in_the_readme_and_the_book_run(wpcn_command, monkeypatch):
     class Checked(Exception):
         pass
 
-    def stop(*_):
+    def stop(*_, **__):
         raise Checked
 
     Path("chapters").symlink_to(chapters.ROOT / "chapters")
@@ -147,7 +147,7 @@ def test_student_notebooks_for_a_degenerate_scenario(tmp_path):
         cells = nbformat.read(tmp_path / f"{chapter}.ipynb", 4).cells
         text = "\n".join(cell.source for cell in cells)
         assert not re.search(
-            r":::|\{[\w:-]+\}`|\(eq\w|#### Solution|\bnan%", text.replace("np.nan", "")
+            r":::|\{[\w:-]+\}`|\(eqB?\d|#### Solution|\bnan%", text.replace("np.nan", "")
         )
         assert text.count("### Exercise") == source.count(":::{exercise}")
         assert text.count("\ncheck(") == text.count("return ...") == source.count("return ...")

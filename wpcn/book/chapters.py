@@ -38,10 +38,11 @@ def find(typed: str) -> str:
 
 
 def page_title(name: str) -> str:
-    """The heading of any page."""
-    if path(name).exists():
-        return re.findall(r"^# # (.*)", text(name), re.M)[0]
-    return re.findall(r"^# (.*)", path(name).with_suffix(".md").read_text(encoding="utf-8"))[0]
+    """The heading of any page. A page that is missing keeps its name, and Sphinx warns of it."""
+    for page, heading in ((path(name), "# # "), (path(name).with_suffix(".md"), "# ")):
+        if page.exists():
+            return re.findall(f"^{heading}(.*)", page.read_text(encoding="utf-8"), re.M)[0]
+    return name
 
 
 def defaults(name: str) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from wpcn.book import chapters
 GLUE = "application/papermill.record/"  # myst-nb's prefix for an output that is not shown
 
 _DIRECTIVE = re.compile(r"^:::\{([\w-]+)\} *([^\n]*)\n(?::[\w-]+:[^\n]*\n)*(.*?)^:::$", re.M | re.S)
-_ROLE = re.compile(r"\{([\w:]+)\}`([^`]*)`")
+_ROLE = re.compile(r"\{([\w:-]+)\}`([^`]*)`")
 _HEADINGS = {
     "result": "**Figure `{}`.** ",
     "exercise": "### Exercise: {}\n\n",

@@ -26,7 +26,7 @@ def run(
 ) -> None:
     """Run named commands in ``folder``, a few at a time. The first to fail stops the others."""
     waiting, running = list(commands), dict[str, subprocess.Popen[bytes]]()
-    bar = watch and tqdm(desc=watch.name, total=watch.total, unit="chapter")
+    bar = watch and tqdm(desc=watch.name, total=watch.total, unit="chapter", smoothing=0)
     try:
         while waiting or running:
             while waiting and len(running) < WORKERS:
@@ -40,8 +40,8 @@ def run(
                     raise RuntimeError(f"{name} failed, so nothing was written.")
                 if process.returncode == 0:
                     del running[name]
-            if watch and bar is not None:
-                bar.update(len(list(watch.folder.glob("*.ipynb"))) - bar.n)
+            if watch and bar and (new := len(list(watch.folder.glob("*.ipynb"))) - bar.n):
+                bar.update(new)
     finally:
         for process in running.values():
             _stop(process)
