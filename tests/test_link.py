@@ -62,3 +62,8 @@ def test_energy_is_conserved(scenario, grid):
     assert (cost[allowed] >= 0).all() and (reward[allowed] >= 0).all()
     # What leaves the battery is paid for, but for the remainder that (12) rounds away.
     assert (cost > drained - scenario.quantum_bref - 1e-9)[allowed].all()
+
+
+def test_a_power_in_dbm_is_refused():
+    with pytest.raises(ValueError, match="in W"):
+        link.rate(Scenario(), 1, -10)

@@ -77,3 +77,8 @@ def test_oversized_grids_are_refused():
 def test_import_loads_no_book_tooling():
     code = "import sys, wpcn; print({'sphinx', 'papermill', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_grid_parameter_is_not_taken_for_a_misspelling():
+    with pytest.raises(ValueError, match="belongs to Grid"):
+        Scenario(wit_powers=21)

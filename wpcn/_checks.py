@@ -3,6 +3,7 @@
 import difflib
 import math
 import numbers
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
@@ -11,6 +12,13 @@ import pydantic
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+
+#: Names that are no misspelling, so that the nearest parameter would be the wrong one.
+_MISTAKEN = {
+    "^(rici?an|rice|kappa|k_factor)": "The Rician factor is los_power / (2 scatter_variance).",
+    "^(w[ei]t_(time|power)s|max_wit_power_w)$": "It belongs to Grid.",
+    "^criterion$": "It is an argument of wpcn.solve, in Python.",
+}
 
 
 class InputError(ValueError):
@@ -31,6 +39,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     starts = [other for other in names if len(typed) > 3 and other.startswith(typed)]
     nearest = starts or difflib.get_close_matches(typed, names, n=1, cutoff=0.5)
     hint = f"Did you mean {nearest[0]}?" if nearest else f"Choose from {', '.join(names)}."
+    if "parameter" in kind:
+        hint = next((text for words, text in _MISTAKEN.items() if re.search(words, typed)), hint)
     return InputError(f"unknown {kind} {shown(name)}. {hint}")
 
 

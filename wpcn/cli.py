@@ -43,8 +43,8 @@ def _given(
 ) -> typed.Values:
     if len(file) > 1:
         raise InputError("-f is given twice. Put the parameters in one file.")
-    stored = files.read(file[0].expanduser(), chapter) if file else {}
-    return stored | typed.from_options(options)
+    named = typed.from_options(options)
+    return (files.read(file[0].expanduser(), chapter, named) if file else {}) | named
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"]})
@@ -69,6 +69,7 @@ def solve(options: Sequence[str], file: Sequence[Path], as_json: bool) -> None:
     columns = ["weight", *wpcn.link.Action._fields, "next_battery", "occupancy"]
     order = ["component", "channel", "battery"]
     table = solution.policy[columns].to_dataframe(order).reset_index()
+    table["occupancy"] = table.occupancy.round(14)  # rounding error would look like visits
     if not as_json:
         click.echo(f"{solution}\n\n{table.to_string(index=False, float_format='{:.4g}'.format)}")
         return

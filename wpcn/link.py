@@ -43,6 +43,8 @@ def rate(scenario: Scenario, k: Array, power_w: Array) -> Array:
     """Bit/s in state k: the integral in (3), which is less than the rate at the mean gain."""
     rows, powers = np.broadcast_arrays(_row(scenario, k), power_w)
     shape, rows, powers = rows.shape, rows.ravel(), powers.ravel()
+    if (powers < 0).any():
+        raise InputError(f"a transmit power is in W and cannot be {powers.min():g}.")
     channel, mean = scenario.channel, np.empty(rows.size)
     for first in range(0, rows.size, _BATCH):
         part = slice(first, first + _BATCH)

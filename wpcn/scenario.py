@@ -71,7 +71,7 @@ class Scenario(Parameters):
 
     @property
     def top_level(self) -> int:
-        """L: the battery's levels run from 0 to L."""
+        """The battery's highest level, L."""
         return round(self.capacity_bref / self.quantum_bref)
 
     @property

@@ -6,9 +6,11 @@ from pathlib import Path
 
 import pytest
 import xarray as xr
+from matplotlib.figure import Figure
 
 import wpcn
 from wpcn.book import chapters, files, processes, setting, typed
+from wpcn.book.page import Page
 
 CLEAN = {"distance_m": 8, "ue_circuit_w": 0.001, "budget_bref": 1000, "channel_states": 4}
 YAML = "# près\ndistance_m: 8\nue_circuit_w: 1e-3\nbudget_bref: 1.0e3\nchannel_states: 4.0\n"
@@ -38,6 +40,8 @@ def test_encodings_and_line_ends(tmp_path, name, text, encoding, newline):
         ("a.yml", "scenario:\n" + re.sub("(?m)^", "  ", YAML)),
         ("a.toml", TOML.replace("distance_m = 8", "Distance m = '8'")),
         ("a.toml", "[scenario]\n" + TOML),
+        ("a.yml", YAML.replace(": ", ":")),
+        ("a.json", "// my link\n" + JSON.replace("}", ",\n}")),
         ("a.json", JSON.replace('"distance_m": 8', '" DISTANCE-M": "8.0"')),
     ],
 )
@@ -94,6 +98,8 @@ def refused(result, message):
         ("solve -p distance_m=1e999", "finite"),
         ("run system -p distance_m=__import__('os')", "not a number"),
         ("solve -p distnce_m=8", "Did you mean distance_m"),
+        ("solve -p rician_factor=3", "los_power / "),
+        ("run gap_factor -p distance_m=8,16", "sweeps only gap_factor"),
         ("run energy_bugdet", "Did you mean energy_budget"),
         ("run energy_budget -p distance_m=8,1", "too close"),
         ("run energy_budget -p distance_m=8,8", "twice"),
@@ -165,9 +171,20 @@ def test_missing_tex_is_named(wpcn_command, monkeypatch):
 
 def test_a_format_1_result_still_opens(solved):
     assert xr.load_dataset(FORMAT_1).throughput.shape == (3, 15)
-    assert solved("-f", FORMAT_1)["throughput"] == pytest.approx(757.4532, abs=1e-4)
+    found = solved("-f", FORMAT_1, "-p", "capacity_bref=10")
+    assert found["throughput"] == pytest.approx(757.4532, abs=1e-4)
     assert files.read(FORMAT_1, "battery_capacity")["capacity_bref"] == list(range(2, 31, 2))
     assert "budget_bref" not in files.read(FORMAT_1, "energy_budget")
+
+
+def test_a_result_passes_on_a_single_swept_value_and_says_what_replaces_a_list(wpcn_command):
+    axes = {"distance_m": 40, "budget_bref": [100, 900]}
+    page = Page("energy_budget", axes, sweeps=list(axes))
+    page.save("fig2", xr.Dataset({"throughput": 1.0}), Figure())
+    status, out, error = wpcn_command("solve", "-f", "results/fig2.nc")
+    assert status == 0 and "Scenario(distance_m=40.0)" in out
+    assert "`distance_m` = 40 (instead of 10, 12, 15)" in out  # the page's own note
+    assert "using budget_bref=500" in error and "distance_m" not in error
 
 
 def test_foreign_and_newer_results_are_refused(wpcn_command):

@@ -56,7 +56,7 @@ class ContinuousMenu:
         with np.errstate(divide="ignore", invalid="ignore"):
             wit_time = np.minimum(scenario.block_s - wet_time, spend / self.efficient_draw[row, 0])
             used = wit_time > 0
-            power = scenario.ue_efficiency * (spend / wit_time - scenario.ue_circuit_w)
+            power = scenario.ue_efficiency * (spend / wit_time - scenario.ue_circuit_w).clip(0)
         wet_power = scenario.max_wet_power_w * (wet_time > 0)
         return Action(wet_time, np.where(used, wit_time, 0), wet_power, np.where(used, power, 0))
 

@@ -43,7 +43,7 @@ def check(answer: Callable[..., Any]) -> Verdict:
         except Exception as error:  # the student's, to be reported and not to stop the notebook
             return Verdict(False, f"Not yet: {call} raised {type(error).__name__}: {error}")
         if not close:
-            wanted = np.vectorize(lambda value: float(f"{value:.5g}"))(expected)
+            wanted = np.array2string(np.array(expected), formatter={"all": "{:.5g}".format})
             return Verdict(False, f"Not yet: {call} gave {got}, but should give {wanted}.")
     return Verdict(True, "Correct.")
 
@@ -63,7 +63,7 @@ def _rayleigh_edges() -> Cases:
 
 def _level_after() -> Cases:
     yield from {(2, 3.5, 1.2, 10): 4, (8, 6.0, 2.5, 10): 7, (5, 0.0, 0.1, 10): 4}.items()
-    yield (0, 2.3, 0.3, 10), 2
+    yield from {(0, 2.3, 0.3, 10): 2, (0, 1.999, 0.0, 10): 1}.items()
 
 
 def _discounted_mean() -> Cases:
@@ -76,10 +76,15 @@ def _discounted_mean() -> Cases:
 def _long_run() -> Cases:
     yield (np.array([[0.9, 0.1], [0.4, 0.6]]),), [0.8, 0.2]
     yield (np.array([[0, 1, 0], [0.5, 0, 0.5], [0, 1, 0]]),), [0.25, 0.5, 0.25]
+    yield (np.roll(np.eye(3), 1, axis=1),), np.full(3, 1 / 3)
 
 
 def _saturation_budget() -> Cases:
-    for scenario in (Scenario(distance_m=9), Scenario(distance_m=14, capacity_bref=6)):
+    for scenario in (
+        Scenario(distance_m=9),
+        Scenario(distance_m=14, capacity_bref=6),
+        Scenario(distance_m=20),
+    ):
         yield (scenario,), wpcn.algorithm1(scenario.replace(budget_bref=1e12)).energy_bref
 
 

@@ -136,8 +136,8 @@ CLAIMS = [
 
 _VERDICTS = {
     (True, True): "holds",
-    (True, False): "holds on the grid only",
-    (False, True): "holds off the grid only",
+    (True, False): "holds for Algorithm 1 only",
+    (False, True): "holds for the optimum only",
     (False, False): "fails",
 }
 
@@ -147,7 +147,7 @@ def scorecard(on_grid: Evidence, continuous: Evidence) -> pd.DataFrame:
     rows = []
     for claim in CLAIMS:
         first, second = (float(claim.measure(data)) for data in (on_grid, continuous))
-        bounded = claim.high < np.inf
+        low, high = f"{claim.low:.3g}", f"{claim.high:.3g}"
         rows.append(
             {
                 "claim": claim.words,
@@ -156,7 +156,7 @@ def scorecard(on_grid: Evidence, continuous: Evidence) -> pd.DataFrame:
                 "grid": first,
                 "continuous": second,
                 # A cell that began with a minus would be a formula in a spreadsheet.
-                "tolerance": f"from {claim.low:.3g}" + f" to {claim.high:.3g}" * bounded,
+                "tolerance": f"at least {low}" if claim.high == np.inf else f"from {low} to {high}",
                 "verdict": _VERDICTS[
                     claim.low <= first <= claim.high, claim.low <= second <= claim.high
                 ],

@@ -2,8 +2,9 @@
 
 import json
 import re
+import sys
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +24,11 @@ class _Pairs(tuple[tuple[Any, Any], ...]):
     """A mapping that still has its repeated names."""
 
 
-def read(path: Path, chapter: str | None = None) -> Values:
-    """The parameters in a file, for ``chapter`` if one is to be run."""
+def read(path: Path, chapter: str | None = None, settled: Collection[str] = ()) -> Values:
+    """The parameters in a file, for ``chapter`` if one is to be run.
+
+    ``settled`` names those that the caller sets anyway.
+    """
     suffix = path.suffix.lower()
     try:
         if not path.is_file():
@@ -34,7 +38,9 @@ def read(path: Path, chapter: str | None = None) -> Values:
         limit = MAX_RESULT_BYTES if suffix == ".nc" else MAX_TEXT_BYTES
         if path.stat().st_size > limit:
             raise InputError(f"the file is larger than the limit of {limit:,} bytes.")
-        return _result(path, chapter) if suffix == ".nc" else _text(path.read_bytes(), suffix)
+        if suffix == ".nc":
+            return _result(path, chapter, settled)
+        return _text(path.read_bytes(), suffix)
     except (InputError, OSError) as error:
         raise InputError(f"{path}: {getattr(error, 'strerror', None) or error}") from None
 
@@ -79,7 +85,8 @@ def _yaml(text: str) -> Any:
             return _Pairs((plain(name), plain(value)) for name, value in node.value)
         return [plain(item) for item in node.value] if isinstance(node.value, list) else node.value
 
-    root = yaml.compose(text, yaml.BaseLoader)
+    spaced = re.sub(r"^( *\w[\w ]*:)(?=\S)", r"\1 ", text, flags=re.M)  # distance_m:8
+    root = yaml.compose(spaced, yaml.BaseLoader)
     return _Pairs() if root is None else plain(root)
 
 
@@ -92,6 +99,7 @@ def _toml(text: str) -> Any:
 
 
 def _json(text: str) -> Any:
+    text = re.sub(r",(?=\s*[}\]])", "", re.sub(r"//.*", "", text))  # last commas, and comments
     return json.loads(text, object_pairs_hook=_Pairs, parse_int=str)
 
 
@@ -116,8 +124,8 @@ def _syntax(text: str, suffix: str, error: Exception) -> InputError:
     return InputError(f"line {number}, {shown(line.strip())}, is not valid {kind}: {reason}.")
 
 
-def _result(path: Path, chapter: str | None) -> Values:
-    """A result's scenario and grid. Its axes count only for the chapter that made it."""
+def _result(path: Path, chapter: str | None, settled: Collection[str]) -> Values:
+    """A result's scenario and grid. Its lists count only for the chapter that made it."""
     import xarray as xr
 
     try:
@@ -131,11 +139,14 @@ def _result(path: Path, chapter: str | None) -> Values:
     if attrs["wpcn_format"] > FORMAT:
         raise InputError(f"it has format {attrs['wpcn_format']}, which needs a newer wpcn.")
     values = {name: _item(attrs[name]) for name in PARAMETERS if name in attrs}
-    if chapter is not None:
-        swept = [n for n, value in chapters.defaults(chapter).items() if isinstance(value, list)]
-        values = {name: value for name, value in values.items() if name not in swept}
-        if attrs.get("chapter") == chapter:
-            values |= axes
+    if chapter is not None and attrs.get("chapter") == chapter:
+        return from_pairs((values | axes).items())
+    own = chapters.defaults(chapter) if chapter else {}
+    values = {name: value for name, value in values.items() if not isinstance(own.get(name), list)}
+    several = [name for name, axis in axes.items() if isinstance(axis, list) and len(axis) > 1]
+    if unsettled := [name for name in several if name in values and name not in settled]:
+        taken = " and ".join(f"{name}={shown(values[name])}" for name in unsettled)
+        print(f"wpcn: {path} holds a sweep, so using {taken}. -p changes that.", file=sys.stderr)
     return from_pairs(values.items())
 
 

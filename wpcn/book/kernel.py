@@ -16,7 +16,9 @@ def environment(scratch: Path, results: Path) -> dict[str, str]:
 
     spec = scratch / "kernels" / "python3" / "kernel.json"
     spec.parent.mkdir(parents=True, exist_ok=True)
-    spec.write_text(json.dumps(get_kernel_dict()))  # which names sys.executable
+    # On a busy machine, a kernel would log its own shutdown as an error.
+    kernel = get_kernel_dict(["--IPKernelApp.log_level=CRITICAL"])  # names sys.executable
+    spec.write_text(json.dumps(kernel))
     search = os.pathsep.join(filter(None, [str(scratch), os.environ.get("JUPYTER_PATH")]))
     return {
         "JUPYTER_PATH": search,

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 
 from wpcn._checks import InputError, is_number, unknown
 from wpcn.actions.grid import Grid
-from wpcn.book import kernel, setting
+from wpcn.book import chapters, kernel, setting
 from wpcn.book.plain import GLUE
 from wpcn.book.typed import from_pairs
 from wpcn.results import PARAMETERS, labelled, provenance
@@ -42,10 +42,11 @@ class Page:
         values |= from_pairs((n, v) for n, v in values.items() if isinstance(v, str))
         _refuse_misspelt(variables)
         self.chapter = chapter
-        self.scenario, self.grid, self.axes = setting.resolve(values, sweeps)
-        stand_ins = {name: getattr(self.scenario, name) for name in sweeps}
-        if note := setting.differences(self.scenario, self.grid, {**(paper or {}), **stand_ins}):
-            self.say(f"{note} Figures and quoted numbers are from this run.")
+        self.scenario, self.grid, self.axes = found = setting.resolve(values, sweeps)
+        own_axes = {name: chapters.defaults(chapter)[name] for name in sweeps}
+        if note := setting.differences(found, {**own_axes, **(paper or {})}):
+            swept = f" This page sweeps {', '.join(f'`{name}`' for name in sweeps)}." * bool(sweeps)
+            self.say(f"{note} The results below use these.{swept}")
 
     def admitted(self, **axes: Iterable[Any]) -> setting.Axes:
         """These axes, less any values that the scenario rules out."""
@@ -97,7 +98,9 @@ class Page:
             text = re.sub(r"^-?(nan|inf)%?$", "undefined", format(value, form))
             text = re.sub(r"^-(?=[0.%]*$)", "", text)  # no minus zero
             metadata = {"scrapbook": {"name": name, "mime_prefix": GLUE}}
-            display({f"{GLUE}text/plain": text}, raw=True, metadata=metadata)
+            # A notebook that is run again cannot change its prose, so it prints the new value.
+            seen = {} if kernel.IN_BOOK in os.environ else {"text/plain": f"{name} = {text}"}
+            display({f"{GLUE}text/plain": text, **seen}, raw=True, metadata=metadata)
 
     @staticmethod
     def say(markdown: str) -> None:

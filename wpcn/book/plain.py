@@ -21,7 +21,8 @@ _HEADINGS = {
 }
 _NOTE = (
     "*Numbers in the text are from the run that wrote this notebook. "
-    "When you run it again, only the outputs of the cells change.*"
+    "When you run it again, only the outputs of the cells change. "
+    "Figures go by the names of their files, and their sliders are on the website.*"
 )
 
 

@@ -53,7 +53,7 @@ def build(given: Mapping[str, Any], pdf: bool, out: Path) -> None:
         )
     with _staged(out) as (scratch, stage):
         source = scratch / "book"
-        _copy_book(source, values, setting.differences(*setting.resolve(given)[:2]))
+        _copy_book(source, values, setting.differences(setting.resolve(given)))
         command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
         built = source / "_build"
         executed = built / "jupyter_execute" / "chapters"

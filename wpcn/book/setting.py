@@ -17,7 +17,7 @@ Axes = dict[str, list[Any]]
 
 
 class Setting(NamedTuple):
-    """What a chapter runs with. A swept parameter's place in ``scenario`` is only a stand-in."""
+    """What a chapter runs with. In ``scenario``, a parameter with several values has a stand-in."""
 
     scenario: Scenario
     grid: Grid
@@ -26,21 +26,15 @@ class Setting(NamedTuple):
 
 def resolve(values: Mapping[str, Any], sweeps: Sequence[str] = ()) -> Setting:
     """Check the values, and every point of the axes named in ``sweeps``."""
-    for name, value in values.items():
-        if name not in PARAMETERS:
-            raise unknown("parameter", name, PARAMETERS)
-        if name not in sweeps and isinstance(value, list | tuple):
-            raise InputError(
-                f"{name} takes one number here, not the list {shown(value)}. "
-                "If that is a decimal comma, write a point."
-            )
+    _check_names(values, sweeps)
     grid = Grid(**{name: values[name] for name in values if name in Grid.model_fields})
     axes = checked_axes({name: values[name] for name in sweeps}, MAX_POINTS)
     fixed = {n: values[n] for n in values if n in Scenario.model_fields and n not in axes}
     points = list(_scenarios(fixed, grid, axes))
     axes = {name: list(dict.fromkeys(getattr(p, name) for p in points)) for name in axes}
+    single = {name: axis for name, axis in axes.items() if len(axis) == 1}
     try:
-        return Setting(next(_scenarios(fixed, grid, {})), grid, axes)
+        return Setting(next(_scenarios(fixed, grid, single)), grid, axes)
     except InputError:
         return Setting(points[0], grid, axes)
 
@@ -61,6 +55,7 @@ def for_chapter(chapter: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """The checked numbers to put after a chapter's parameters cell, so that it runs ``given``."""
     own = chapters.defaults(chapter)
     sweeps = [name for name, value in own.items() if isinstance(value, list)]
+    _check_names(given, sweeps)
     rest = {name: value for name, value in own.items() if name not in given}
     values = {**given, **rest}
     try:
@@ -92,15 +87,32 @@ def for_book(given: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     return values
 
 
-def differences(scenario: Scenario, grid: Grid, paper: Mapping[str, float] | None = None) -> str:
+def differences(setting: Setting, paper: Mapping[str, Any] | None = None) -> str:
     """A sentence on what is not as in the paper, or nothing. ``paper`` overrides the defaults."""
     usual = {name: field.default for name, field in PARAMETERS.items()} | dict(paper or {})
+
+    def written(value: Any) -> str:
+        numbers = [shown(number) for number in (value if isinstance(value, list) else [value])]
+        return ", ".join(numbers if len(numbers) < 6 else [*numbers[:2], "…", numbers[-1]])
+
     changed = [
-        f"`{name}` = {shown(value)} (instead of {usual[name]:g})"
-        for name, value in (*scenario, *grid)
+        f"`{name}` = {written(value)} (instead of {written(usual[name])})"
+        for name, value in (dict(setting.scenario) | dict(setting.grid) | setting.axes).items()
         if value != usual[name]
     ]
-    return f"**Not the paper's parameters:** {', '.join(changed)}." if changed else ""
+    return f"**Not the paper's parameters:** {'; '.join(changed)}." if changed else ""
+
+
+def _check_names(values: Mapping[str, Any], sweeps: Sequence[str]) -> None:
+    for name, value in values.items():
+        if name not in PARAMETERS:
+            raise unknown("parameter", name, PARAMETERS)
+        if name not in sweeps and isinstance(value, list | tuple):
+            lists = f" This chapter sweeps only {', '.join(sweeps)}." * bool(sweeps)
+            raise InputError(
+                f"{name} takes one number here, not the list {shown(value)}.{lists} "
+                "If that is a decimal comma, write a point."
+            )
 
 
 def _scenarios(fixed: Mapping[str, Any], grid: Grid, axes: Axes) -> Iterator[Scenario]:

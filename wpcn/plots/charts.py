@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, NullLocator
+from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
 
 from wpcn.plots.style import GREY, look, named, panels, readable, styled, title
 
@@ -56,7 +56,7 @@ def curves(
             for dashes, line in zip(itertools.cycle(_DASHES), slices(group, dash), strict=False):
                 label = ", ".join(named(line[d]) for d in (hue, dash) if d and d in line.coords)
                 style: dict[str, Any] = {"color": colour, "marker": marker, "linestyle": dashes}
-                style |= {"markevery": -(-line[x].size // 25), "label": label}
+                style |= {"markevery": -(-line[x].size // 45), "label": label}
                 ax.plot(line[x], line[name], mfc=colour if dashes == "-" else "white", **style)
                 if (error := line.get(f"{name}_error")) is not None and error.any():
                     ax.errorbar(
@@ -91,6 +91,7 @@ def _scale(ax: Any, x: xr.DataArray, y: xr.DataArray, log: str) -> None:
     if "y" in log and (y > 0).any():
         ax.set_yscale("log", nonpositive="mask")
         ax.yaxis.set_major_formatter("{x:g}")
+        ax.yaxis.set_minor_formatter(LogFormatter())
     elif y.dtype.kind in "ib" and y.max() <= 1:
         ax.set(ylim=(-0.1, 1.1), yticks=[0, 1])
 
