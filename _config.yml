@@ -26,6 +26,7 @@ sphinx:
     html_theme_options: {navbar_persistent: []} # else there are two search bars
     html_context: {default_mode: auto}
     nb_custom_formats: {.py: [jupytext.reads, {fmt: "py:percent"}]}
+    nb_merge_streams: true
     nb_render_markdown_format: myst
     nb_mime_priority_overrides: [["*", text/markdown, 0]] # see Page.save
     math_numfig: false # equations carry the paper's numbers
@@ -34,4 +35,5 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true
+    napoleon_attr_annotations: false
     latex_elements: {extraclassoptions: "openany,oneside", figure_align: H}

@@ -65,9 +65,7 @@ solution
 # %% tags=["hide-input"]
 trace = solution.trace[["multiplier", "energy_bref"]]
 budget = ("budget", scenario.budget_bref)
-page.save(
-    "bisection", trace, plots.curves(trace, "step", list(trace), level=budget)
-)
+page.save("bisection", trace, plots.curves(trace, "step", list(trace), level=budget))
 page.quote(steps=trace.sizes["step"])
 
 # %% [markdown]
@@ -101,10 +99,11 @@ page.quote(".0f", dear=policy.energy_bref.max(), budget=scenario.budget_bref)
 
 
 # %% tags=["hide-input"]
-def likelier(solution: wpcn.Solution) -> xr.Dataset:
-    """The pure policy that the coin favours."""
+def main_policy(solution: wpcn.Solution) -> xr.Dataset:
+    """Of the pure policies in the mixture, the one that sends more of its bits."""
     policy = solution.policy
-    return policy.isel(component=policy.weight.values.argmax(), drop=True)
+    bits = policy.weight * policy.throughput
+    return policy.isel(component=bits.values.argmax(), drop=True)
 
 
 shown = [
@@ -115,16 +114,14 @@ shown = [
     "next_battery",
     "occupancy",
 ]
-policy_map = likelier(solution)[shown]
-page.save(
-    "policy_map", policy_map, plots.maps(policy_map, "battery", "channel", shown)
-)
+policy_map = main_policy(solution)[shown]
+page.save("policy_map", policy_map, plots.maps(policy_map, "battery", "channel", shown))
 
 # %% [markdown]
 # :::{result} policy_map
 # :alt: Six maps over battery level and channel state: the charging time and power, the transmit time and power, the next battery level, and the share of time in each state.
-# The pure policy that the coin favours. The first four maps are its action in each state. The last
-# two show where that leads, and $\Psi$.
+# The pure policy that sends more of the mixture's bits. The first four maps are its action in each
+# state. The last two show where that leads, and $\Psi$.
 # :::
 #
 # With the paper's parameters, {numref}`policy_map` reads like this:
@@ -139,8 +136,7 @@ page.save(
 # %% tags=["hide-input"]
 budgets = [0.0, 100, 200, 300, 400, 500, 700, 900, 1100, 1300, 1600, 2000]
 found = [
-    likelier(wpcn.algorithm1(scenario.replace(budget_bref=b), grid))
-    for b in budgets
+    main_policy(wpcn.algorithm1(scenario.replace(budget_bref=b), grid)) for b in budgets
 ]
 shown = ["wet_time_s", "wit_time_s", "occupancy"]
 explorer = xr.concat([policy[shown] for policy in found], "budget_bref")
@@ -148,15 +144,13 @@ explorer = labelled(explorer.assign_coords(budget_bref=budgets))
 panels = [sliders.heat("battery", "channel", name) for name in shown]
 slider = sliders.slider(explorer, {"budget_bref": scenario.budget_bref}, *panels)
 three = explorer.sel(budget_bref=[100, 500, 1300])
-still = plots.maps(
-    three, "battery", "channel", ["wit_time_s"], column="budget_bref"
-)
+still = plots.maps(three, "battery", "channel", ["wit_time_s"], column="budget_bref")
 page.save("policy_explorer", explorer, still, slider)
 
 # %% [markdown]
 # :::{result} policy_explorer
 # :alt: Maps of the transmit time over battery level and channel state, for three budgets.
-# The favoured pure policy as the budget changes. Watch the column of the empty battery: it shows in
+# The same choice of policy as the budget changes. Watch the column of the empty battery: it shows in
 # which channel states the link is worth running.
 # :::
 #

@@ -68,26 +68,22 @@ page.quote("g", enough=(optimal >= 0.99 * optimal.max()).idxmax())
 #
 # ## Distance and capacity together
 #
-# {numref}`link_explorer` lets you move both. It leaves out Algorithm 1, which lies between the two
-# curves with the paper's parameters and takes ten times as long to compute.
+# {numref}`link_explorer` varies both, on the website with sliders. To keep the build quick, it leaves
+# out Algorithm 1.
 
 # %% tags=["hide-input"]
 axes = page.admitted(
     distance_m=[6, 8, 10, 12, 15, 20], capacity_bref=[2, 4, 6, 10, 20, 30]
 )
 quick = {
-    name: policy
-    for name, policy in three_policies(grid).items()
-    if name != "optimal"
+    name: policy for name, policy in three_policies(grid).items() if name != "optimal"
 }
 budgets = [0, 100, 250, 500, 750, 1000, 1500, 2000, 2500]
 explorer = wpcn.sweep(scenario, quick, **axes, budget_bref=budgets)
 start = {"distance_m": scenario.distance_m, "capacity_bref": scenario.capacity_bref}
 slider = sliders.slider(explorer, start, sliders.curves("budget_bref"))
 corners = explorer.thin(distance_m=2, capacity_bref=3)
-still = plots.curves(
-    corners, "budget_bref", column="distance_m", dash="capacity_bref"
-)
+still = plots.curves(corners, "budget_bref", column="distance_m", dash="capacity_bref")
 page.save("link_explorer", explorer, still, slider)
 
 # %% [markdown]
@@ -100,8 +96,8 @@ page.save("link_explorer", explorer, still, slider)
 #
 # :::{exercise} Size the battery
 # :label: ex-size
-# Find the smallest whole capacity, from 1 to 20, at which `wpcn.solve` gives at least `share` of
-# the throughput that it gives at 20.
+# Find the smallest whole capacity, from 1 to 20, at which the discounted optimum, `wpcn.solve`,
+# gives at least `share` of the throughput that it gives at 20.
 # :::
 
 
@@ -160,4 +156,4 @@ print(capped.throughput.values[0].round())
 # :::
 
 # %% [markdown]
-# So far the code has been ideal. {doc}`gap_factor` asks what a real one costs.
+# So far the channel code has been ideal. {doc}`gap_factor` asks what a real one costs.

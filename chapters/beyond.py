@@ -46,8 +46,8 @@ def blocks(
 # %% [markdown]
 # ## The lead depends on the benchmark
 #
-# The paper leaves open how the myopic policy keeps the budget. Its figures fit the duty rule, which
-# runs flat out and then rests. The capped rule, which takes the best block that costs at most
+# The paper leaves open how the myopic policy keeps the budget. What it reports fits the duty rule,
+# which runs flat out and then rests. The capped rule, which takes the best block that costs at most
 # $E_\mathrm{th}$, is just as myopic.
 
 # %% tags=["hide-input"]
@@ -75,10 +75,10 @@ page.quote("g", budget=scenario.budget_bref, lam=scenario.discount)
 # At a budget of {glue:text}`budget` $B_\mathrm{ref}$, the optimum in {numref}`benchmarks` leads the
 # duty rule by {glue:text}`duty` and the capped rule by {glue:text}`cap`.
 #
-# ## Storage is not where the gain comes from
+# ## Does the gain come from storage?
 #
-# The paper motivates its work by saving energy for deep fades. How often does the optimum carry any
-# charge into the next block, and where does each policy spend its energy?
+# The paper motivates its work by saving energy for deep fades. How often does the discounted
+# optimum carry any charge into the next block, and where does each policy spend its energy?
 
 # %% tags=["hide-input"]
 rows = []
@@ -91,25 +91,23 @@ for name, solution in zip(policies, (exact, capped, duty), strict=True):
     by_state = {
         f"energy in state {i} (B_ref)": energy for i, energy in enumerate(spent, 1)
     }
-    rows.append(
-        {"policy": name, "blocks that leave a charge (%)": carried, **by_state}
-    )
+    rows.append({"policy": name, "blocks that leave a charge (%)": carried, **by_state})
 page.table(pd.DataFrame(rows), ".0f")
 
 # %% [markdown]
-# With the paper's parameters the answer is never. A fade lasts longer than the ten blocks that
+# With the paper's parameters it never does. (Algorithm 1 does, because its harvest and its spend
+# come in steps that do not match.) A fade lasts longer than the ten blocks that
 # $\lambda = 0.9$ looks ahead, so a stored joule would be used too late to count. The optimum wins by
-# moving the *budget* towards good channel states, where energy is cheap. The duty rule does the
-# opposite, and also wastes energy on high power.
+# moving the *budget*. It first pays for every block in the better states, where a stored joule is
+# cheap, and gives the worst state only what is left. The duty rule spends most in the worst state,
+# and also wastes energy on high power.
 #
 # That suggests a simpler policy, `wpcn.best_effort`: in each block, either spend the whole battery
 # or stay silent. It is our reading of the "quasi-best-effort" policy in the abstract of the authors'
 # {ref}`journal version <the-journal>`. {numref}`storage` maps what it gives up.
 
 # %% tags=["hide-input"]
-axes = page.admitted(
-    capacity_bref=[5, 10, 20, 40], doppler_hz=[0.5, 1.34, 3, 5, 10]
-)
+axes = page.admitted(capacity_bref=[5, 10, 20, 40], doppler_hz=[0.5, 1.34, 3, 5, 10])
 kinds = {"exact": wpcn.solve, "best effort": wpcn.best_effort}
 criteria = xr.DataArray(
     ["discounted", "average"],
@@ -125,9 +123,8 @@ storage = xr.concat(
     ],
     criteria,
 )
-gain = 100 * lead(
-    *(storage.throughput.sel(policy=name, drop=True) for name in kinds)
-)
+gain = 100 * lead(*(storage.throughput.sel(policy=name, drop=True) for name in kinds))
+gain = gain.where(abs(gain) > 1e-6, 0)  # below this it is rounding error
 storage["gain"] = gain.assign_attrs(
     long_name="lead of the optimum over best effort, in %", units="1"
 )
@@ -140,9 +137,7 @@ corner = storage.throughput.sel(criterion="average").isel(
 )
 page.quote("g", size=corner.capacity_bref, shift=corner.doppler_hz)
 page.quote(
-    ".0f",
-    stored=corner.sel(policy="exact"),
-    unstored=corner.sel(policy="best effort"),
+    ".0f", stored=corner.sel(policy="exact"), unstored=corner.sel(policy="best effort")
 )
 
 # %% [markdown]
@@ -153,13 +148,14 @@ page.quote(
 # :::
 #
 # At {glue:text}`shift` Hz and {glue:text}`size` $B_\mathrm{ref}$, the long-run optimum sends
-# {glue:text}`stored` bit/block against {glue:text}`unstored` for best effort. So the paper's
-# motivation is sound, a little away from its own parameters: storage pays when the battery can
-# outlast a fade and the policy looks far enough ahead. With fast fading it pays even at
-# $\lambda = 0.9$.
+# {glue:text}`stored` bit/block against {glue:text}`unstored` for best effort.
+#
+# With the paper's other parameters, storage pays when the battery can outlast a fade and the policy
+# looks far enough ahead; with fast fading, even at $\lambda = 0.9$. So its motivation is sound, a
+# little away from the point that it studies.
 #
 # (policy-moves)=
-# ## The policy does depend on the code
+# ## Does the policy depend on the channel code?
 #
 # Off the grid, the transmit power can follow $\zeta$. The question that matters is what a device
 # loses if it keeps the policy for $\zeta = 1$ anyway. Its energy is unchanged, so only the rewards
@@ -180,9 +176,7 @@ def study(scenario: wpcn.Scenario) -> dict[str, float]:
     share, k, _, action = blocks(ideal)
     reused = (share * link.reward(real.scenario, k, action)).sum()
     snr = (
-        ideal.scenario.snr_per_w
-        * action.wit_power_w
-        * scenario.channel.gains[:, None]
+        ideal.scenario.snr_per_w * action.wit_power_w * scenario.channel.gains[:, None]
     )
     return {
         "snr": 10 * np.log10(mean(ideal, snr)),
@@ -206,12 +200,12 @@ page.quote(".0f", snr=here["snr"], efficiency=here["efficiency"])
 # throughput. With the paper's parameters, then, $C = 1$ is a product of the grid, but the advice
 # drawn from it is good: one policy serves every code.
 #
-# ## The SNR is far above a real modem's
+# ## What happens at a real modem's SNR?
 #
 # While it transmits, the optimum sees a mean SNR of {glue:text}`snr` dB and sends
 # {glue:text}`efficiency` bit/s/Hz. For scale, 1024-QAM carries 10 bits a symbol, and Shannon's
-# formula asks about 30 dB for that. {numref}`snr_study` raises the noise, as interference would, to
-# reach such a range.
+# formula asks about 30 dB for that, far below what the paper's parameters give.
+# {numref}`snr_study` starts from the paper's noise density and raises it, as interference would.
 
 # %% tags=["hide-input"]
 noises = np.arange(-164.0, -63, 10)
@@ -228,9 +222,7 @@ snr_study = dataset(
     loss=("loss from ζ = 1 to 5", "dB"),
     regret=("further loss from reusing the policy", "%"),
 )
-page.save(
-    "snr_study", snr_study, plots.curves(snr_study, "snr", ["loss", "regret"])
-)
+page.save("snr_study", snr_study, plots.curves(snr_study, "snr", ["loss", "regret"]))
 modem = snr_study.isel(
     noise_dbm_per_hz=abs(snr_study.snr - 20).fillna(0).values.argmin()
 )
@@ -245,7 +237,7 @@ page.quote(".2g", modem_loss=modem.loss, modem_regret=modem.regret)
 #
 # At {glue:text}`modem` dB, the poorer code costs {glue:text}`modem_loss` dB, and reusing the policy a
 # further {glue:text}`modem_regret`%. With the paper's other parameters, the small loss to $\zeta$
-# belongs to its very high SNR. The advice to keep one policy travels better.
+# belongs to its very high SNR, and the advice to keep one policy travels better.
 #
 # ## Exercises
 #

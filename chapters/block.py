@@ -100,7 +100,7 @@ scenario = page.scenario
 # our control, and the channel's is random and beyond it; their product is the paper's (8).
 #
 # `wpcn.link` has one function for each equation. Here is a block in the best channel state, from an
-# empty battery:
+# empty battery. Its reward and cost count only if it is feasible.
 
 # %%
 k, level = scenario.channel_states, 0
@@ -119,9 +119,7 @@ print(f"spend      {spend / scenario.bref_j:.2f} B_ref")
 print(f"feasible   {link.feasible(scenario, k, level, action)}")
 print(f"next level {link.next_level(scenario, k, level, action)}")
 print(f"reward     {link.reward(scenario, k, action):.1f} bit")
-print(
-    f"cost       {link.cost(scenario, k, level, action) / scenario.bref_j:.1f} B_ref"
-)
+print(f"cost       {link.cost(scenario, k, level, action) / scenario.bref_j:.1f} B_ref")
 
 # %% [markdown]
 # ## The best power is not the highest
@@ -131,10 +129,7 @@ print(
 # between lies a power that gets the most bits from a joule.
 
 # %% tags=["hide-input"]
-power, states = (
-    np.geomspace(1e-5, 0.1, 41),
-    np.arange(1, scenario.channel_states + 1),
-)
+power, states = (np.geomspace(1e-5, 0.1, 41), np.arange(1, scenario.channel_states + 1))
 rate = link.rate(scenario, states[:, None], power)
 per_bref = rate * scenario.bref_j / link.wit_energy(scenario, 1.0, power)
 tradeoff = dataset(

@@ -113,8 +113,10 @@ page.save("partition", partition, plots.partition(partition))
 # $\Theta$ this many times a second, and rises through it as often:
 #
 # $$
-# \Lambda(\Theta) = \sqrt{2\pi u}\; f_D\, e^{-\kappa - u}\, I_0\!\left(2\sqrt{\kappa u}\right),
-# \quad u = \frac{(1 + \kappa)\,\Theta}{\bar\theta}.
+# \begin{gathered}
+# \Lambda(\Theta) = \sqrt{2\pi u}\; f_D\, e^{-\kappa - u}\, I_0\!\left(2\sqrt{\kappa u}\right), \\
+# u = (1 + \kappa)\,\Theta / \bar\theta.
+# \end{gathered}
 # $$ (eq29)
 #
 # Suppose that a block is so short that $\theta$ crosses at most one edge in it. In one second the
@@ -149,8 +151,8 @@ page.table(
 #
 # More states describe the gain better, but each is narrower and is left sooner. Faster fading
 # shortens every stay. Past some point {eq}`eq9-11` gives a negative probability of staying, and
-# `Scenario` refuses the parameters. Move the sliders of {numref}`channel_explorer` to see both
-# effects.
+# `Scenario` refuses the parameters. On the website, the sliders of {numref}`channel_explorer` show
+# both effects.
 
 # %% tags=["hide-input"]
 axes = page.admitted(

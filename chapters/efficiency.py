@@ -37,9 +37,7 @@ page.save("fig6", fig6, figure)
 
 # %% tags=["remove-input"]
 optimal = fig6.throughput.sel(policy="optimal").sortby(sweeps)
-table = optimal.sel(harvest_efficiency=0.75, method="nearest").transpose(
-    *sweeps[1:]
-)
+table = optimal.sel(harvest_efficiency=0.75, method="nearest").transpose(*sweeps[1:])
 page.quote("g", eta=table.harvest_efficiency)
 page.quote(
     "g", ue_low=1e3 * table.ue_circuit_w[0], ue_high=1e3 * table.ue_circuit_w[-1]

@@ -46,14 +46,15 @@ scenario, grid = page.scenario, page.grid
 #
 # **Transmit no slower than is efficient.** Let $g(p)$ be the rate in state $k$ while the UE draws
 # $p = P^\mathrm{I} / \vartheta_\mathrm{U} + P_\mathrm{C,U}$ watts. A spend $y$ at that draw lasts
-# $y / p$ and sends $y\, g(p) / p$ bits. The best draw $p^*$ is the peak in {numref}`tradeoff`. If
-# the block is too short for it, the UE uses all the time that is left:
+# $y / p$ and sends $y\, g(p) / p$ bits. The best draw $p^*$ is the one at the peak in
+# {numref}`tradeoff`. If the block is too short for it, the UE uses all the time that is left:
 #
 # $$
 # \tau^\mathrm{I} = \min\left(y / p^*,\; T - x / h\right).
 # $$ (eqB2)
 #
-# **Choose the harvest.** Only $x$ remains, and the profit is concave in it:
+# **Choose the harvest.** Only $x$ remains. By {eq}`eq4` the cost is $e = c\,x + y - x$, and the
+# profit is concave in $x$:
 #
 # $$
 # r - \beta e = \tau^\mathrm{I} g\!\left(y / \tau^\mathrm{I}\right) - \beta\, (c\,x - jQ).
@@ -67,11 +68,13 @@ scenario, grid = page.scenario, page.grid
 # g'(p) \left(1 + \frac{p}{h}\right) - \frac{g(p)}{h} = \beta c.
 # $$ (eqB4)
 #
-# This equation holds neither $l$ nor $j$. Its root gives $x = (pT + jQ) / (1 + p / h)$ for every
-# $j$ at once, which we clip to what fits the battery.
+# This equation holds neither $l$ nor $j$. A full block has $p\,(T - x / h) = x - jQ$, so the one
+# root gives $x = (pT + jQ) / (1 + p / h)$ for every $j$ at once. We clip that to what fits the
+# battery.
 #
-# One case is left. With no harvest, any spend that rounds to $j$ will do, so the best may not be a
-# whole number of quanta. It solves $g'(p) = \beta$, clipped to that range. In all, each price needs
+# One case is left. With no harvest, any spend that rounds to $j$ will do. The cost {eq}`eq4` counts
+# what is spent but not what is rounded away, so the best spend may not be a whole number of
+# quanta. It solves $g'(p) = \beta$, clipped to that range. In all, each price needs
 # two scalar roots for each channel state, in place of a search through the grid in every state.
 #
 # ## A search with a proof
@@ -96,9 +99,7 @@ exact
 
 # %% tags=["hide-input"]
 candidates = [
-    grid.replace(
-        wet_times=n, wit_times=n, wet_powers=n // 2 + 1, wit_powers=n // 2 + 1
-    )
+    grid.replace(wet_times=n, wit_times=n, wet_powers=n // 2 + 1, wit_powers=n // 2 + 1)
     for n in (5, 9, 13, 21, 31, 41, 61)
 ]
 grids = [candidate for candidate in candidates if page.fits(candidate)]
@@ -112,13 +113,9 @@ refinement = dataset(
     wet_times=("levels of each time", "1"),
 )
 page.save(
-    "refinement",
-    refinement,
-    plots.curves(refinement, "wet_times", "loss", log="xy"),
+    "refinement", refinement, plots.curves(refinement, "wet_times", "loss", log="xy")
 )
-page.quote(
-    ".1%", loss=-lead(wpcn.solve(scenario, grid).throughput, exact.throughput)
-)
+page.quote(".1%", loss=-lead(wpcn.solve(scenario, grid).throughput, exact.throughput))
 
 # %% [markdown]
 # :::{result} refinement
@@ -147,9 +144,7 @@ frontier = dataset(
     },
     {"budget_bref": budgets, "policy": "exact"},
 )
-page.save(
-    "frontier", frontier, plots.curves(frontier, "budget_bref", list(frontier))
-)
+page.save("frontier", frontier, plots.curves(frontier, "budget_bref", list(frontier)))
 
 # %% [markdown]
 # :::{result} frontier

@@ -6,8 +6,8 @@
 # %% [markdown]
 # # Throughput against the gap factor
 #
-# What does an imperfect code cost, and must the policy be recomputed for each code? This chapter
-# redraws Figs. 4 and 5 of the paper's section IV. Afterwards you can predict the loss on the back
+# What does an imperfect channel code cost, and must the policy be recomputed for each code? This
+# chapter redraws Figs. 4 and 5 of the paper's section IV. Afterwards you can predict the loss on the back
 # of an envelope.
 
 # %% tags=["parameters"]
@@ -76,7 +76,8 @@ fig5 = dataset(
     {"gap_factor": factors},
     same_policy=("C: same policy as for ζ = 1", "1"),
 )
-page.save("fig5", fig5, plots.curves(fig5, "gap_factor", "same_policy"))
+figure = plots.curves(fig5.assign_coords(policy="optimal"), "gap_factor", "same_policy")
+page.save("fig5", fig5, figure)
 
 # %% tags=["remove-input"]
 page.quote(same=sum(same), tried=len(same))
@@ -158,4 +159,4 @@ for changed in (
 # :::
 
 # %% [markdown]
-# If a better code buys so little, what does buy throughput? {doc}`efficiency` looks at the hardware.
+# The code is one thing that an engineer can improve. {doc}`The hardware <efficiency>` is the other.

@@ -11,7 +11,8 @@
 # limited. When should the access point charge, and how hard should the device transmit? Li, Zhou,
 # Ng and Sun answer this with a constrained Markov decision process in
 # {ref}`Optimal Online Transmission Policy for Energy-Constrained Wireless-Powered Communication Networks <the-paper>`
-# (2019). This book teaches their model, redraws their figures from their parameters, and then tests
+# (2019, [arXiv:1902.09071](https://arxiv.org/abs/1902.09071)).
+# This book teaches their model, redraws their figures from their parameters, and then tests
 # their claims. It is independent of the paper's authors.
 
 # %% tags=["parameters", "remove-input"]
@@ -30,7 +31,7 @@ page.save("headline", headline, plots.curves(headline, "budget_bref"))
 # %% [markdown]
 # :::{result} headline
 # :alt: Throughput against the energy budget for three policies: optimal, myopic and exact.
-# What planning ahead is worth. *Optimal* is the paper's policy and *myopic* its benchmark, which
+# What spending the budget well is worth. *Optimal* is the paper's policy and *myopic* its benchmark, which
 # sends as much as it can now. *Exact* is the optimum without the paper's grid of actions.
 # $B_\mathrm{ref}$, the unit of energy, is 1 mW for one block of time.
 # :::

@@ -34,7 +34,7 @@ scenario = page.scenario
 # States, actions, transitions and a reward make a Markov decision process (MDP). A **policy** $\mu$
 # says what to do in each state; it is **pure** if it always takes the same action there. The paper
 # lets the hardware survive each block with probability $\lambda$, so later blocks count for less.
-# From a first state $s_0$, a policy's throughput and energy per block are
+# From a first state $s_1$ (the paper's $s_0$), a policy's throughput and energy per block are
 #
 # $$
 # \begin{aligned}
@@ -88,14 +88,12 @@ scenario = page.scenario
 toy = wpcn.cmdp.solve(
     reward=[[0, 3]], cost=[[0, 2]], transition=[[[1], [1]]], budget=0.5
 )
-print(
-    f"rest, work: {toy.policy[0]}   reward: {toy.reward}   price: {toy.multiplier}"
-)
+print(f"rest, work: {toy.policy[0]}   reward: {toy.reward}   price: {toy.multiplier}")
 
 # %% [markdown]
 # The link is no different. At the right price, a policy that overspends and one that underspends
 # are equally good. Call them $\mu^-$ and $\mu^+$, for prices just below and just above. The optimum
-# plays the first with probability $q$, where
+# tosses one coin before the first block, and then follows $\mu^-$ with probability $q$, where
 #
 # $$
 # q\, E(\mu^-) + (1 - q)\, E(\mu^+) = E_\mathrm{th}.
@@ -114,7 +112,8 @@ print(
 #
 # No policy that keeps the budget has a throughput above $D(\beta)$, at any price. So the lowest
 # point of $D$ is a ceiling, and the coin reaches it. `wpcn.solve` finds that point, with any
-# times and powers allowed; {doc}`exact` says how.
+# times and powers allowed; {doc}`exact` says how. Below, `multiplier` is $\beta$, `weights` are
+# $q$ and $1 - q$, and `gap` is the distance left to the ceiling.
 
 # %%
 best = wpcn.solve(scenario)
@@ -122,9 +121,7 @@ best
 
 # %% tags=["hide-input"]
 others = [wpcn.solve(scenario.replace(budget_bref=b)) for b in (0, 1e300)]
-pure = xr.concat([s.policy for s in (best, *others)], "component").sortby(
-    "energy_bref"
-)
+pure = xr.concat([s.policy for s in (best, *others)], "component").sortby("energy_bref")
 spends = [float(f"{energy:.3g}") for energy in pure.energy_bref]
 pure = pure.assign_coords(component=spends).drop_duplicates("component")
 beta = np.linspace(0, 2.4 * best.multiplier or 5e4, 7)
@@ -180,9 +177,7 @@ check(discounted_mean)
 def discounted_mean(
     step: np.ndarray, reward: np.ndarray, start: np.ndarray, lam: float
 ) -> float:
-    return (
-        (1 - lam) * start @ np.linalg.solve(np.eye(len(step)) - lam * step, reward)
-    )
+    return (1 - lam) * start @ np.linalg.solve(np.eye(len(step)) - lam * step, reward)
 
 
 check(discounted_mean)

@@ -53,9 +53,7 @@ scenario = page.scenario
 # :::
 
 # %%
-users = [
-    scenario.replace(distance_m=distance) for distance in page.axes["distance_m"]
-]
+users = [scenario.replace(distance_m=distance) for distance in page.axes["distance_m"]]
 wpcn.solve_network(users, budget_bref=len(users) * scenario.budget_bref)
 
 # %% [markdown]
@@ -99,7 +97,7 @@ page.save(
 # :::{exercise} An equal split
 # :label: ex-equal
 # Return the total discounted throughput when each user gets an equal share of the budget and uses it
-# as well as it can. How does it compare with `wpcn.solve_network`?
+# as well as it can. How does it compare with `wpcn.solve_network` at a budget of 300?
 # :::
 
 

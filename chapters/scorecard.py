@@ -27,6 +27,9 @@ card.to_csv(page.folder() / "claims.csv", index=False, encoding="utf-8-sig")
 
 page.quote(held=(card.verdict == "holds").sum(), claims=len(card))
 card["claim"] = "**" + card.claim + "**: " + card.pop("measure")
+card["verdict"] = card.verdict.where(
+    card.verdict == "holds", "**" + card.verdict + "**"
+)
 page.table(
     card[["claim", "verdict", "paper", "grid", "continuous", "tolerance"]].round(6),
     ".3g",
@@ -80,15 +83,11 @@ for times, powers, top_mw in [
             "time levels": times,
             "power levels": powers,
             "top power (mW)": top_mw,
-            "loss to ζ = 5 (dB)": decibels(
-                codes[0].throughput, codes[-1].throughput
-            ),
+            "loss to ζ = 5 (dB)": decibels(codes[0].throughput, codes[-1].throughput),
             "gain from the UE's circuits (dB)": decibels(
                 *(c.throughput for c in circuits)
             ),
-            "C at ζ = 3 and 5": int(
-                all(same_policy(codes[0], code) for code in codes)
-            ),
+            "C at ζ = 3 and 5": int(all(same_policy(codes[0], code) for code in codes)),
         }
     )
 page.table(pd.DataFrame(rows), ".3f")

@@ -43,9 +43,7 @@ scenario, grid = page.scenario, page.grid
 #   is replaced by a new one.
 
 # %% tags=["hide-input"]
-mortal = scenario.replace(
-    discount=min(scenario.discount, wpcn.simulation.MAX_DISCOUNT)
-)
+mortal = scenario.replace(discount=min(scenario.discount, wpcn.simulation.MAX_DISCOUNT))
 solutions = {
     "Algorithm 1": wpcn.algorithm1(scenario, grid),
     "exact, discounted": wpcn.solve(mortal),
@@ -104,10 +102,7 @@ page.save("trajectory", path.drop_dims("edge"), plots.trajectory(path))
 rows = []
 for name, solution in solutions.items():
     run, row = wpcn.simulate(solution, blocks=400_000, seed=0, fading="rician"), {}
-    for figure, heading in (
-        ("throughput", "throughput"),
-        ("energy_bref", "energy"),
-    ):
+    for figure, heading in (("throughput", "throughput"), ("energy_bref", "energy")):
         promised, error = (
             getattr(solution, figure),
             1.96 * run[f"{figure}_error"].item(),
@@ -161,7 +156,7 @@ page.quote("g", slow=slow)
 # %% [markdown]
 # :::{result} crossings
 # :alt: Two panels against the edge between two states, each with a formula and a measurement: the crossing rate, and the probability of a step up.
-# Measured crossings over {eq}`eq29` (left), and measured steps over {eq}`eq9-11` (right), at a
+# Measured crossings beside {eq}`eq29` (left), and measured steps beside {eq}`eq9-11` (right), at a
 # Doppler shift of {glue:text}`slow` Hz.
 # :::
 #
@@ -176,9 +171,7 @@ def compare(name: str, values: list[float]) -> xr.Dataset:
     """The exact long-run optimum and its physical simulation, along one parameter."""
     axis, points = page.admitted(**{name: values}), []
     for seed, value in enumerate(axis[name], 1):
-        solution = wpcn.solve(
-            scenario.replace(**{name: value}), criterion="average"
-        )
+        solution = wpcn.solve(scenario.replace(**{name: value}), criterion="average")
         run = wpcn.simulate(solution, blocks=300_000, seed=seed, fading="rician")
         columns = {}
         for figure in ("throughput", "energy_bref"):
@@ -189,9 +182,7 @@ def compare(name: str, values: list[float]) -> xr.Dataset:
             )
             columns[error.name] = ("source", [0, error.item()], error.attrs)
         points.append(xr.Dataset(columns, {"source": ["predicted", "simulated"]}))
-    return labelled(
-        xr.concat(points, name).assign_coords(axis), source=("source", "1")
-    )
+    return labelled(xr.concat(points, name).assign_coords(axis), source=("source", "1"))
 
 
 for name, parameter, values in (
@@ -223,9 +214,9 @@ for name, parameter, values in (
 # discounted one, must then cut its transmission and loses bits. A policy with a reserve draws on it,
 # refills it at a worse price than planned, and so **overspends its budget**.
 #
-# More states all but close the gap in throughput ({numref}`by_states`), and halve the overspending.
+# Again with the paper's parameters, more states all but close the gap in throughput ({numref}`by_states`), and halve the overspending.
 # Part of what remains comes from the battery: the policy does not see a fraction of a quantum, and
-# overfills it. Faster fading widens the gap in throughput ({numref}`by_doppler`). If the budget is
+# overfills it. Fading faster than about 6 Hz widens the gap in throughput ({numref}`by_doppler`). If the budget is
 # strict, use more states and a finer quantum, and leave a margin.
 #
 # ## Exercises
@@ -233,7 +224,7 @@ for name, parameter, values in (
 # :::{exercise} An honest error bar
 # :label: ex-error
 # Each row of `runs` holds the rewards of one independent run, whose blocks are correlated. Return
-# the standard error of the overall mean.
+# the standard error of the overall mean, from a sample standard deviation (`ddof=1`).
 # :::
 
 
@@ -278,10 +269,7 @@ check(standard_error)
 # The gains within a state are then close to their mean, so both errors shrink.
 
 # %%
-for steady in (
-    wpcn.Scenario(),
-    wpcn.Scenario(los_power=0.99, scatter_variance=0.005),
-):
+for steady in (wpcn.Scenario(), wpcn.Scenario(los_power=0.99, scatter_variance=0.005)):
     promise = wpcn.solve(steady, criterion="average")
     run = wpcn.simulate(promise, blocks=300_000, fading="rician")
     bits, energy = (

@@ -100,15 +100,13 @@ page.quote(".0f", snr=snr_db)
 # :::{exercise} Time to charge
 # :label: ex-charging-time
 # Write a function for the time in seconds that the AP needs, at full power, to put `energy_bref`
-# into the battery when the fading is `theta`. {doc}`notation` lists the names of the parameters.
+# into the battery when the fading is `theta`. `dict(scenario)` shows the parameters by name.
 # The last line tries your function, and says whether it is right.
 # :::
 
 
 # %% tags=["remove-output"]
-def charging_time(
-    scenario: wpcn.Scenario, theta: float, energy_bref: float
-) -> float:
+def charging_time(scenario: wpcn.Scenario, theta: float, energy_bref: float) -> float:
     return ...
 
 
@@ -123,9 +121,7 @@ check(charging_time)
 
 
 # %%
-def charging_time(
-    scenario: wpcn.Scenario, theta: float, energy_bref: float
-) -> float:
+def charging_time(scenario: wpcn.Scenario, theta: float, energy_bref: float) -> float:
     gain = (
         10 ** (scenario.antenna_gain_dbi / 10)
         * scenario.distance_m**-scenario.path_loss_exponent

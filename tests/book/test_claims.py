@@ -57,4 +57,9 @@ def test_a_verdict_flips_with_its_data(evidence, row, key, spoil):
     bad = evidence | {key: spoil(evidence[key])}
     pairs = [(evidence, evidence), (evidence, bad), (bad, evidence), (bad, bad)]
     verdicts = [claims.scorecard(*pair).verdict[row] for pair in pairs]
-    assert verdicts == ["holds", "holds on the grid only", "holds off the grid only", "fails"]
+    assert verdicts == [
+        "holds",
+        "holds for Algorithm 1 only",
+        "holds for the optimum only",
+        "fails",
+    ]

@@ -78,6 +78,8 @@ def test_page(name, tab, address, site):
     )
     assert not re.search(r"\$|\\[a-z]|:::|\{[a-z:]+\}|undefined\b(?! )|\bnan\b", prose)
     assert tab.evaluate("document.documentElement.scrollWidth") <= 390
+    cut = "all => all.filter(e => e.scrollWidth > e.clientWidth + 1).map(e => e.parentNode.id)"
+    assert article.locator("div.math > mjx-container").evaluate_all(cut) == []
     assert tab.evaluate("[...document.images].filter(i => !i.naturalWidth || !i.alt).length") == 0
     for link in set(tab.evaluate("[...document.links].map(a => a.href)")):
         url = urlparse(link)
