@@ -36,4 +36,6 @@ sphinx:
     autodoc_typehints: none
     napoleon_use_ivar: true
     napoleon_attr_annotations: false
-    latex_elements: {extraclassoptions: "openany,oneside", figure_align: H}
+    latex_use_xindy: false
+    latex_domain_indices: false
+    latex_elements: {papersize: a4paper, extraclassoptions: "openany,oneside", figure_align: H}

@@ -47,8 +47,9 @@ class Result(SphinxDirective):
             figure["classes"].append("with-slider")
             figure += nodes.raw("", slider.read_text(encoding="utf-8"), format="html")
             slider.unlink()
+        size = {"width": "75%"} if self.env.app.builder.format == "latex" else {}
         figure += nodes.image(
-            uri=_saved(self.env, f"{name}.*"), alt=self.options["alt"], classes=["still"]
+            uri=_saved(self.env, f"{name}.*"), alt=self.options["alt"], classes=["still"], **size
         )
         figure += nodes.caption("", "", *self.parse_inline(" ".join(self.content))[0])
         kinds = {"CSV": "csv", "netCDF": "nc", "PDF": "pdf", "PNG": "png"}

@@ -31,7 +31,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("env-get-outdated", lambda app, env, *_: sorted(env.found_docs))
     app.connect("doctree-read", _number_equations, priority=900)
     app.connect("html-page-context", _extend_page, priority=400)
-    app.connect("build-finished", _copy_plotly)
+    app.connect("build-finished", _add_files)
     return {"parallel_read_safe": True}
 
 
@@ -93,7 +93,10 @@ def _extend_page(app: Sphinx, page: str, template: str, context: Any, doctree: A
         app.add_js_file("sliders.js")
 
 
-def _copy_plotly(app: Sphinx, error: Exception | None) -> None:
+def _add_files(app: Sphinx, error: Exception | None) -> None:
     if error is None and app.builder.format == "html":
         script = files("plotly") / "package_data" / "plotly.min.js"
         shutil.copyfile(str(script), Path(app.outdir, "_static", "plotly.min.js"))
+    if error is None and app.builder.format == "latex":
+        # Jupyter Book's class loads this font, which we never use, from a very large package.
+        Path(app.outdir, "bbm.sty").write_text("\\ProvidesPackage{bbm}\n")

@@ -19,7 +19,6 @@ from wpcn.book import chapters, kernel, output, processes, setting
 TEX = {
     "latexmk": "latexmk",
     "xelatex": "texlive-xetex",
-    "xindy": "xindy",
     "tabulary.sty": "texlive-latex-extra",
     "pzdr.tfm": "texlive-fonts-recommended",
     "tgtermes.sty": "tex-gyre",
