@@ -155,6 +155,12 @@ def test_bad_files(wpcn_command, name, text, message):
     refused(wpcn_command("run", "energy_budget", "-f", name, "--out", "out"), f"{name}.*{message}")
 
 
+def test_a_sweep_past_the_limit_is_refused_before_any_point_is_built(monkeypatch):
+    monkeypatch.setattr(setting, "_scenarios", lambda *_: pytest.fail("a point was built"))
+    with pytest.raises(ValueError, match="limit of 10,000"):
+        setting.for_chapter("energy_budget", {"distance_m": list(range(5, 900))})
+
+
 def test_a_folder_that_cannot_take_the_results_is_refused(wpcn_command):
     Path("system.ipynb").write_text("mine")
     refused(wpcn_command("run", "system", "--out", "."), "not written by wpcn")

@@ -58,6 +58,7 @@ def for_chapter(chapter: str, given: Mapping[str, Any]) -> dict[str, Any]:
     _check_names(given, sweeps)
     rest = {name: value for name, value in own.items() if name not in given}
     values = {**given, **rest}
+    checked_axes({name: values[name] for name in sweeps}, MAX_POINTS)  # before any slower check
     try:
         setting = resolve(values, sweeps)
     except InputError:
