@@ -52,6 +52,11 @@ def defaults(name: str) -> dict[str, Any]:
     return {line.targets[0].id: ast.literal_eval(line.value) for line in lines}
 
 
+def axes(name: str) -> dict[str, list[Any]]:
+    """The parameters that the chapter sweeps, with its own values for them."""
+    return {key: value for key, value in defaults(name).items() if isinstance(value, list)}
+
+
 def figures(name: str) -> list[str]:
     """The results that the chapter draws."""
     return re.findall(r":::\{result\} (\w+)", text(name))

@@ -21,8 +21,8 @@ def evidence(grid: wpcn.Grid | None) -> dict[str, Any]:
     policies = {"best": best, "myopic": partial(wpcn.myopic, grid=grid)}
     found: dict[str, Any] = {}
     for chapter in ("energy_budget", "battery_capacity", "gap_factor", "efficiency"):
-        own = chapters.defaults(chapter)
-        scenario, _, axes = setting.resolve(own, [n for n in own if isinstance(own[n], list)])
+        sweeps = list(chapters.axes(chapter))
+        scenario, _, axes = setting.resolve(chapters.defaults(chapter), sweeps)
         data = wpcn.sweep(scenario, policies, executor=None, progress=True, **axes).throughput
         found |= {chapter: data.sel(policy="best"), f"{chapter} myopic": data.sel(policy="myopic")}
     paper = wpcn.Scenario()

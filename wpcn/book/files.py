@@ -141,8 +141,8 @@ def _result(path: Path, chapter: str | None, settled: Collection[str]) -> Values
     values = {name: _item(attrs[name]) for name in PARAMETERS if name in attrs}
     if chapter is not None and attrs.get("chapter") == chapter:
         return from_pairs((values | axes).items())
-    own = chapters.defaults(chapter) if chapter else {}
-    values = {name: value for name, value in values.items() if not isinstance(own.get(name), list)}
+    own = chapters.axes(chapter) if chapter else {}
+    values = {name: value for name, value in values.items() if name not in own}
     several = [name for name, axis in axes.items() if isinstance(axis, list) and len(axis) > 1]
     if unsettled := [name for name in several if name in values and name not in settled]:
         taken = " and ".join(f"{name}={shown(values[name])}" for name in unsettled)

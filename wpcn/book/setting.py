@@ -26,10 +26,7 @@ class Setting(NamedTuple):
 
 def resolve(values: Mapping[str, Any], sweeps: Sequence[str] = ()) -> Setting:
     """Check the values, and every point of the axes named in ``sweeps``."""
-    _check_names(values, sweeps)
-    grid = Grid(**{name: values[name] for name in values if name in Grid.model_fields})
-    axes = checked_axes({name: values[name] for name in sweeps}, MAX_POINTS)
-    fixed = {n: values[n] for n in values if n in Scenario.model_fields and n not in axes}
+    fixed, grid, axes = _split(values, sweeps)
     points = list(_scenarios(fixed, grid, axes))
     axes = {name: list(dict.fromkeys(getattr(p, name) for p in points)) for name in axes}
     single = {name: axis for name, axis in axes.items() if len(axis) == 1}
@@ -53,12 +50,10 @@ def admitted(scenario: Scenario, grid: Grid, axes: Mapping[str, Iterable[Any]]) 
 
 def for_chapter(chapter: str, given: Mapping[str, Any]) -> dict[str, Any]:
     """The checked numbers to put after a chapter's parameters cell, so that it runs ``given``."""
-    own = chapters.defaults(chapter)
-    sweeps = [name for name, value in own.items() if isinstance(value, list)]
-    _check_names(given, sweeps)
+    own, sweeps = chapters.defaults(chapter), list(chapters.axes(chapter))
     rest = {name: value for name, value in own.items() if name not in given}
     values = {**given, **rest}
-    checked_axes({name: values[name] for name in sweeps}, MAX_POINTS)  # before any slower check
+    _split(values, sweeps)  # what this refuses, the fallback below must not hide or delay
     try:
         setting = resolve(values, sweeps)
     except InputError:
@@ -74,16 +69,14 @@ def for_chapter(chapter: str, given: Mapping[str, Any]) -> dict[str, Any]:
 
 def for_book(given: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     """``for_chapter`` for every chapter. Each keeps the axes that it sweeps."""
-    resolve(given)
+    scenario, grid, _ = resolve(given)
     values = {}
     for chapter in chapters.names():
-        own = chapters.defaults(chapter)
-        fixed = {n: value for n, value in given.items() if not isinstance(own.get(n), list)}
+        axes = chapters.axes(chapter)
+        fixed = {name: value for name, value in given.items() if name not in axes}
         try:
             values[chapter] = for_chapter(chapter, fixed)
         except InputError:  # the rest of the scenario needs the value that the axis replaces
-            scenario, grid, _ = resolve(given)
-            axes = {name: axis for name, axis in own.items() if isinstance(axis, list)}
             values[chapter] = for_chapter(chapter, fixed | admitted(scenario, grid, axes))
     return values
 
@@ -104,7 +97,8 @@ def differences(setting: Setting, paper: Mapping[str, Any] | None = None) -> str
     return f"**Not the paper's parameters:** {'; '.join(changed)}." if changed else ""
 
 
-def _check_names(values: Mapping[str, Any], sweeps: Sequence[str]) -> None:
+def _split(values: Mapping[str, Any], sweeps: Sequence[str]) -> tuple[dict[str, Any], Grid, Axes]:
+    """The fixed values, the grid and the axes, after the quick checks that build no scenario."""
     for name, value in values.items():
         if name not in PARAMETERS:
             raise unknown("parameter", name, PARAMETERS)
@@ -114,6 +108,10 @@ def _check_names(values: Mapping[str, Any], sweeps: Sequence[str]) -> None:
                 f"{name} takes one number here, not the list {shown(value)}.{lists} "
                 "If that is a decimal comma, write a point."
             )
+    grid = Grid(**{name: values[name] for name in values if name in Grid.model_fields})
+    axes = checked_axes({name: values[name] for name in sweeps}, MAX_POINTS)
+    fixed = {n: values[n] for n in values if n in Scenario.model_fields and n not in axes}
+    return fixed, grid, axes
 
 
 def _scenarios(fixed: Mapping[str, Any], grid: Grid, axes: Axes) -> Iterator[Scenario]:

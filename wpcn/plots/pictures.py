@@ -43,17 +43,14 @@ def system(block: xr.Dataset) -> Figure:
 
 @styled
 def partition(data: xr.Dataset) -> Figure:
-    """The ``density`` on (``channel``, ``theta``), with each state's mean ``gain`` if given."""
+    """The ``density`` on (``channel``, ``theta``), with each state's mean ``gain``."""
     figure, (ax,) = panels(1, 1, 3.3)
     for i, state in enumerate(data.channel.values):
         part = data.sel(channel=state)
         ax.fill_between(data.theta, part.density, color=(SKY, BLUE)[i % 2], alpha=0.6, linewidth=0)
-        if "gain" in part and part.gain.notnull():
-            ax.plot(part.gain, 0, "k^", clip_on=False, markersize=7)
-            if data.sizes["channel"] <= 8:
-                ax.annotate(
-                    str(state), (part.gain, 0), (0, 9), textcoords="offset points", ha="center"
-                )
+        ax.plot(part.gain, 0, "k^", clip_on=False, markersize=7)
+        if data.sizes["channel"] <= 8:
+            ax.annotate(str(state), (part.gain, 0), (0, 9), textcoords="offset points", ha="center")
     ax.set(xlabel=title(data.theta), ylabel=title(data.density), ylim=(0, None))
     ax.margins(x=0)
     return figure
