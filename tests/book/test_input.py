@@ -193,6 +193,15 @@ def test_a_result_passes_on_a_single_swept_value_and_says_what_replaces_a_list(w
     assert "using budget_bref=500" in error and "distance_m" not in error
 
 
+def test_a_first_cell_edited_in_place_may_hold_any_code(monkeypatch):
+    code = "import numpy as np\ngap_factor = np.arange(1, 3)"
+    edited = re.sub(r"(?m)^gap_factor = .*", code, chapters.text("gap_factor"))
+    monkeypatch.setattr(chapters, "text", lambda _: edited)
+    page = Page("gap_factor", {"gap_factor": range(1, 3)}, sweeps=["gap_factor"])
+    assert page.axes == {"gap_factor": [1, 2]}
+    assert chapters.defaults("gap_factor") == {"budget_bref": 500, "distance_m": 10}
+
+
 def test_foreign_and_newer_results_are_refused(wpcn_command):
     xr.Dataset({"a": 1}).to_netcdf("foreign.nc")
     xr.load_dataset(FORMAT_1).assign_attrs(wpcn_format=2).to_netcdf("newer.nc")

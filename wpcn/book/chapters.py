@@ -2,6 +2,7 @@
 
 import ast
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -46,10 +47,14 @@ def page_title(name: str) -> str:
 
 
 def defaults(name: str) -> dict[str, Any]:
-    """The chapter's parameters cell. A list is an axis that the chapter sweeps."""
+    """The literals in the chapter's parameters cell. A list is an axis that the chapter sweeps."""
     cell = ast.parse(_PARAMETERS.findall(text(name))[0])
     lines: list[Any] = cell.body
-    return {line.targets[0].id: ast.literal_eval(line.value) for line in lines}
+    values = {}
+    for line in lines:
+        with suppress(AttributeError, ValueError):  # a reader may have put any code there
+            values[line.targets[0].id] = ast.literal_eval(line.value)
+    return values
 
 
 def axes(name: str) -> dict[str, list[Any]]:

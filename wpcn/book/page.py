@@ -43,7 +43,7 @@ class Page:
         _refuse_misspelt(variables)
         self.chapter = chapter
         self.scenario, self.grid, self.axes = found = setting.resolve(values, sweeps)
-        own_axes = {name: chapters.defaults(chapter)[name] for name in sweeps}
+        own_axes = self.axes | chapters.axes(chapter)
         if note := setting.differences(found, {**own_axes, **(paper or {})}):
             swept = f" This page sweeps {', '.join(f'`{name}`' for name in sweeps)}." * bool(sweeps)
             self.say(f"{note} The results below use these.{swept}")
