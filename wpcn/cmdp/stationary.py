@@ -63,12 +63,15 @@ def _neighbours(
     At the final price both policies act well, and so does any that follows one of them in some
     states and the other in the rest. If we switch from one to the other state by state, the cost
     crosses the budget at some state, which bisection finds. We switch the busiest states first, and
-    halve their time instead of their number, because they move the cost most.
+    halve their time instead of their number, because they move the cost most. In case that is
+    slow, each round doubles the ``least`` number of states that we switch, up to half of them.
     """
+    least = 1 / 16
     while len(differing := np.flatnonzero(over.choice != within.choice)) > 1:
         time = over.shares[differing] + STEP_ERROR
         order = np.argsort(-time, kind="stable")
-        count = max(time[order].cumsum().searchsorted(time.sum() / 2), 1)
+        least = min(2 * least, len(differing) // 2)
+        count = max(time[order].cumsum().searchsorted(time.sum() / 2), int(least), 1)
         choice, half = over.choice.copy(), differing[order[:count]]
         choice[half] = within.choice[half]
         middle = pricing.evaluate(choice, over)
