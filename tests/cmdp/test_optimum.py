@@ -10,6 +10,7 @@ from support import time_shares
 
 import wpcn
 from wpcn import cmdp
+from wpcn.cmdp.pricing import Pricing
 
 SCENARIO = wpcn.Scenario()
 BUILD = {
@@ -276,3 +277,29 @@ def test_states_out_of_reach_with_other_gains_do_not_stop_the_sweeps(monkeypatch
 def test_a_long_corridor(discount, pay):
     best = models.corridor(5100).solve(maximize="pay", discount=discount)
     assert best.means["pay"] == pytest.approx(pay, rel=1e-9)
+
+
+def test_policies_that_differ_in_many_idle_states_are_joined_in_few_steps(monkeypatch):
+    """The two policies differ along the whole queue, and each place is far rarer than the last."""
+    tried, evaluate = [], Pricing.evaluate
+    monkeypatch.setattr(Pricing, "evaluate", lambda *given: tried.append(1) or evaluate(*given))
+    best = models.long_queue(901).solve(minimize="backlog", at_most={"power": 0.117})
+    assert best.means["power"] == pytest.approx(0.117) and best.gap < 1e-6
+    assert len(tried) < 50
+
+
+def test_thirty_limits_agree_with_the_linear_programme():
+    rng = np.random.default_rng(0)
+    moves, measures = rng.dirichlet(np.full(40, 0.05), (40, 5)), rng.random((31, 40, 5))
+    limits = {f"m{i + 1}": 0.5 for i in range(30)}
+
+    def step(s, a):
+        amounts = {f"m{i}": values[s, a] for i, values in enumerate(measures)}
+        return cmdp.Step([(moves[s, a, t], {"s": t}) for t in range(40)], amounts)
+
+    model = cmdp.Model(step, {"s": range(40)}, {"a": range(5)}, vectorized=True)
+    best = model.solve(maximize="m0", at_most=limits, discount=0.9)
+    allowed, first = np.ones((40, 5), bool), np.eye(40)[0]
+    expected = programme(measures[0], measures[1:], [0.5] * 30, allowed, moves, first, 0.9)
+    assert best.means["m0"] == pytest.approx(expected, rel=1e-7) and best.gap < 1e-9
+    assert sum(price > 0 for price in best.multipliers.values()) > 10

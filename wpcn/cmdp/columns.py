@@ -10,6 +10,10 @@ limits. The column that improves it most is the policy with the most R - Σ β_i
 ``pricing`` finds. No policy within the limits earns more than that maximum plus Σ β_i b_i, so the
 search can stop when the mixture comes close to this bound. For the duality, see Altman,
 *Constrained Markov Decision Processes* (1999), and the book's chapter on the Lagrangian.
+
+With n limits, the simplex method's prices swing between extremes, whose policies the final mixture
+does not need. So each round first tries *smoothed* prices, which go only 1/√n of the way from those
+that gave the lowest bound so far. If that brings no better policy, it tries the method's own.
 """
 
 from typing import NamedTuple
@@ -60,30 +64,34 @@ def _search(pricing: Pricing, limits: Array, tolerance: float, bar: tqdm) -> Opt
         return policy.means[0], policy.means[1:] - limits - MEAN_ERROR * policy.sizes[1:]
 
     simplex: Simplex[Policy] = Simplex(len(limits))
-    ignoring_the_limits = np.eye(len(limits) + 1)[0]
-    found = [pricing.best(ignoring_the_limits, _accuracy(0.0, 0.0, bar))[0]]
+    centre = 0 * limits  # the prices that gave the lowest bound
+    policy, lowest = pricing.best(np.append(1, centre), _accuracy(0.0, 0.0, bar))
     while True:
-        value, prices = simplex.duals()
-        weights = np.append(simplex.feasible, -prices)
-        present = value - prices @ limits  # the priced mean of the policies in the basis
-        policy = max(found, key=lambda known: weights @ known.means)
-        if not simplex.improves(*column(policy)):
-            # The rest of the tolerance is kept for the step from a mixture to a simple policy.
-            target = tolerance * abs(value) / 2
-            accuracy = _accuracy(present, target, bar)
-            # A thrifty policy can be a very bad start, such as one that leaves a queue to fill.
-            mixed = filter(None, simplex.basis)
-            start = max(mixed, key=lambda known: known.means[0], default=policy)
-            policy, upper = pricing.best(weights, accuracy, start)
-            if upper - present <= target or not simplex.improves(*column(policy)):
-                policy, upper = pricing.prove(policy, weights, accuracy)
-                if upper - present <= target or not simplex.improves(*column(policy)):
-                    return _mixture(simplex, upper + prices @ limits) if simplex.feasible else None
-            if simplex.feasible:
-                bar.set_postfix_str(f"gap {upper - present:.2g}", refresh=False)
-            bar.update()
-            found.append(policy)
         simplex.enter(policy, *column(policy))
+        value, own = simplex.duals()
+        # The rest of the tolerance is kept for the step from a mixture to a simple policy.
+        target = tolerance * abs(value) / 2
+        # A thrifty policy can be a very bad start, such as one that leaves a queue to fill.
+        start = max(filter(None, simplex.basis), key=lambda known: known.means[0])
+        trials = [own]
+        if simplex.feasible and len(limits) > 1 and lowest - value > target:
+            trials.insert(0, centre + (own - centre) / np.sqrt(len(limits)))
+        if simplex.feasible:
+            bar.set_postfix_str(f"gap {lowest - value:.2g}", refresh=False)
+        bar.update()
+
+        for prices in trials:
+            weights, paid = np.append(simplex.feasible, -prices), prices @ limits
+            accuracy = _accuracy(value - paid, target, bar)
+            policy, upper = pricing.best(weights, accuracy, start)
+            if simplex.feasible and upper + paid < lowest:
+                centre, lowest = prices, upper + paid
+            if upper + paid - value > target and simplex.improves(*column(policy)):
+                break
+        else:
+            policy, upper = pricing.prove(policy, weights, accuracy)
+            if upper + paid - value <= target or not simplex.improves(*column(policy)):
+                return _mixture(simplex, upper + paid) if simplex.feasible else None
 
 
 def _accuracy(present: float, target: float, bar: tqdm) -> Accuracy:
