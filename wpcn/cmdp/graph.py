@@ -26,6 +26,8 @@ class Moves(NamedTuple):
 
     def among(self, states: Array) -> "Moves":
         """The chain of the states that this mask selects, numbered anew. No move may leave them."""
+        if states.all():
+            return self
         source, target, chance = self.where(states[self.source])
         number = states.cumsum() - 1
         return Moves(number[source], number[target], chance)
@@ -58,5 +60,6 @@ def reached(source: Array, target: Array, start: Array) -> Array:
 def _groups(source: Array, target: Array, size: int) -> Array:
     """A number for each state, which it shares with those that it reaches and that reach it."""
     # Building the graph from pairs merges repeated edges, on which SciPy's search would hang.
-    graph = scipy.sparse.csr_array((np.ones(len(source)), (source, target)), (size, size))
+    # Reversing the edges changes no group, and saves a sort when they are listed by their source.
+    graph = scipy.sparse.csr_array((np.ones(len(source)), (target, source)), (size, size))
     return scipy.sparse.csgraph.connected_components(graph, connection="strong")[1]

@@ -56,8 +56,9 @@ class Pricing:
         self.sweeps_first = not self.is_small
         work = problem.rows.size + problem.table.outcomes.counts.sum()
         self._sweeps = 1 + min(_FACTORISING * states // work, 50)
-        self.values = self._gain = self._gain_tie = np.zeros(states)
+        self.values, self._gains = np.zeros(states), np.zeros((2, states))
         self.regret = np.zeros(problem.rows.shape)
+        self._reachable = np.ones(states, bool)  # until the others are found to be in the way
         self._latest: Policy | None = None
         self._solved: deque[tuple[Array, Array]] = deque(maxlen=len(totals))  # weights and values
 
@@ -100,7 +101,7 @@ class Pricing:
         profit, known = self._profit(weights), 0 * self.values
         earlier, earlier_slack = policy, np.inf
         for remaining in reversed(range(_REFINEMENTS)):
-            found = proof(self.problem, profit, self.values, self._gain, self._gain_tie)
+            found = proof(self.problem, self._reachable, profit, self.values, *self._gains)
             known = known + (self.values - self.values[policy.shares.argmax()])
             # A bound below what the policy earns has been forgiven too much, and is refined too.
             slack = abs(found.bound - weights @ policy.means)
@@ -117,9 +118,10 @@ class Pricing:
         if found.lowers.any():
             # Adding a multiple of the gain leaves the values valid, and a large enough multiple
             # gives the options that lower the gain a lower Q-value too.
-            fall = self._gain[:, None] - self.problem.expect(self._gain)
+            gain = self._gains[0]
+            fall = gain[:, None] - self.problem.expect(gain)
             multiple = ((found.advantage - top)[found.lowers] / fall[found.lowers]).max()
-            self.values = known + max(multiple, 0) * (self._gain - policy.shares @ self._gain)
+            self.values = known + max(multiple, 0) * (gain - policy.shares @ gain)
         return policy, found.bound
 
     def _solve(
@@ -134,15 +136,18 @@ class Pricing:
                 values, choice, lower, upper = sweeping.sweep_values(
                     problem, profit, values, choice, accuracy
                 )
-                highest = upper[problem.reachable].max()
+                if upper.max() - lower.min() > accuracy(upper.max()):
+                    self._reachable = problem.reachable
+                highest = upper[self._reachable].max()
                 self.values, self._latest = values, self.evaluate(choice, self._latest)
                 # The bounds need to meet only in the states that matter from the start.
                 if highest - (lower * self._latest.shares).sum() <= accuracy(highest):
                     return self._latest, highest
             self.sweeps_first = False
 
+        self._reachable = problem.reachable
         settled = policy_iteration(problem, profit, choice, self._sweeps)
-        self.values, self._gain, self._gain_tie = settled.bias, settled.gain, settled.gain_tie
+        self.values, self._gains = settled.bias, np.array([settled.gain, settled.gain_tie])
         if weights is not None and len(weights) > 1 and not weights[1:].any():
             # Without prices, we take the cheapest of the policies that are equally good.
             saving = np.where(settled.tied(), -sum(self.totals[1:]), -np.inf)

@@ -33,10 +33,18 @@ class Proof(NamedTuple):
 
 
 def proof(
-    problem: TabularProblem, profit: Array, values: Array, gain: Array, gain_tie: Array
+    problem: TabularProblem,
+    reachable: Array,
+    profit: Array,
+    values: Array,
+    gain: Array,
+    gain_tie: Array,
 ) -> Proof:
-    """The bound that these values and gains prove. Gains within ``gain_tie`` count as equal."""
-    future, start, reachable = weight_of_the_future(problem), problem.start, problem.reachable
+    """The bound that these values and gains prove, if no path leaves the ``reachable`` states.
+
+    Gains within ``gain_tie`` count as equal.
+    """
+    future, start = weight_of_the_future(problem), problem.start
     change, spread = problem.changes(values, np.positive, np.abs)
     shifted = values - values[start.argmax()]
     lost = (1 - future) * (shifted - start @ shifted)[:, None]

@@ -27,10 +27,8 @@ class Distributions:
 
     def take(self, rows: Array) -> Moves:
         """The entries of these rows. The ``source`` of an entry is its row's place in ``rows``."""
-        counts = self.counts[rows]
-        place = np.arange(len(rows)).repeat(counts)
-        entries = np.arange(len(place)) + (self._first[rows + 1] - counts.cumsum())[place]
-        return Moves(place, self.matrix.indices[entries], self.matrix.data[entries])
+        some = self.matrix[rows]
+        return Moves(np.arange(len(rows)).repeat(self.counts[rows]), some.indices, some.data)
 
     def draw(self, rows: Array, rng: np.random.Generator) -> Array:
         """A random state from each of these rows."""

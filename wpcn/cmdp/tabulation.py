@@ -204,7 +204,8 @@ def _distinct(columns: list[Array]) -> tuple[Array, Array]:
     """One row of each kind, and the kind of each row, of the table that has these columns."""
     varying = np.array([column for column in columns if np.ptp(column)] or columns[:1])
     order = np.lexsort(varying)
-    new = np.append(True, np.diff(varying[:, order]).any(axis=0))
+    ranked = varying.take(order, axis=1)
+    new = np.append(True, (ranked[:, 1:] != ranked[:, :-1]).any(axis=0))
     kind = np.empty(len(order), int)
     kind[order] = new.cumsum() - 1
     return order[new], kind
