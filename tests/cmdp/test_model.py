@@ -383,3 +383,13 @@ def test_a_mixture_without_a_policy_says_where_it_settles():
     assert model.evaluate(best).means == pytest.approx(best.means)
     with pytest.raises(ValueError, match=r"probability 0\.5\d* around q=100"):
         _ = best.policy
+
+
+@pytest.mark.parametrize("horizon", [None, 5])
+def test_the_forbidden_action_that_is_named_is_one_that_the_policy_reaches(horizon):
+    def step(x, go):
+        return Step({"x": max(x - 1, 0)}, {"m": x}, allowed=not go)
+
+    model = Model(step, {"x": range(3)}, ACTIONS)
+    with pytest.raises(ValueError, match="reaches x=2 and there chooses go=1"):
+        model.evaluate(lambda x: {"go": 1}, start={"x": 2}, horizon=horizon)

@@ -101,6 +101,6 @@ def solve(
         reward=float(found.means[0]),
         cost=float(found.means[1]),
         multiplier=float(found.prices[0]),
-        policy=read_only(table.by_pair(table.by_row(rows, chance))),
+        policy=read_only(table.by_action(rows, chance)),
         mixture=tuple(zip(found.weights.tolist(), choices, strict=True)),
     )

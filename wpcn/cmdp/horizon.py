@@ -9,8 +9,6 @@ time, and column generation then goes on as it does for an endless process. Poli
 one entry for each step and state, with the state changing fastest.
 """
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from wpcn.cmdp.pricing import Accuracy, Policy, Pricing
@@ -19,22 +17,19 @@ from wpcn.cmdp.table import Drift, Table
 from wpcn.inputs.arrays import Array
 
 
-def visits(
-    table: Table, start: Array, steps: Iterable[tuple[Array, Array, Array | float]]
-) -> Array:
-    """The probability of each state in each step, by (step, state).
-
-    Each of the ``steps`` lists the states, the outcomes and the probabilities of what is played.
-    """
+def visits(table: Table, start: Array, rows: Array, chance: Array) -> Array:
+    """The share of time in each step and state, under a policy that draws lots."""
     arrivals = table.outcomes.matrix.transpose()
     backwards = [Drift(drift.transition.T, drift.stride) for drift in table.drifts]
-    found = [start]
-    for state, outcome, chance in steps:
-        shares = arrivals @ np.bincount(outcome, found[-1][state] * chance, arrivals.shape[1])
+    outcomes, found = table.outcome[rows], [start]
+    for first in range(0, rows.shape[1] - len(start), len(start)):
+        step = np.s_[:, first : first + len(start)]
+        leaving = (found[-1] * chance[step]).ravel()
+        shares = arrivals @ np.bincount(outcomes[step].ravel(), leaving, arrivals.shape[1])
         for drift in backwards:
             shares = drift.expect(shares)
         found.append(shares)
-    return np.array(found[:-1])
+    return np.concatenate(found) / len(found)
 
 
 class Induction(Pricing):
@@ -49,10 +44,9 @@ class Induction(Pricing):
         return by_option[self._states, choice.reshape(self.steps, -1)].ravel()
 
     def evaluate(self, choice: Array, near: Policy | None = None) -> Policy:
-        table = self.problem.table
-        outcomes = table.outcome[self.chosen(self.problem.rows, choice)].reshape(self.steps, -1)
-        shares = visits(table, self.problem.start, ((self._states, o, 1.0) for o in outcomes))
-        return self._policy(choice, shares.ravel() / self.steps)
+        rows = self.chosen(self.problem.rows, choice)[None]
+        shares = visits(self.problem.table, self.problem.start, rows, np.ones(rows.shape))
+        return self._policy(choice, shares)
 
     def reached(self, policy: Policy) -> Array:
         return policy.shares > 0

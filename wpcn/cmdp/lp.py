@@ -69,9 +69,9 @@ def linear_programme(
 
     measures = np.where(found.x > 1e-12, found.x, 0).reshape(-1, pairs)
     policy = shares(*(table.by_pair(measure).T for measure in (*measures, np.ones(pairs)))).T
-    chance = policy.ravel()[table.pair]
-    occupancy = chain_of(table.mixed_moves(chance), discount).occupancy(start)
-    if not same_totals(chance * occupancy[state], found.x[:pairs], (reward, cost)):
+    occupancy = chain_of(table.mixed_moves(*table.by_option(policy)), discount).occupancy(start)
+    achieved = (occupancy[:, None] * policy).ravel()[table.pair]
+    if not same_totals(achieved, found.x[:pairs], (reward, cost)):
         if discount is not None:  # then the measure fixes the policy, and they must agree
             raise RuntimeError('the linear programme lost too many digits. Use method="dual".')
         warnings.warn(

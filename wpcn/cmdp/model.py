@@ -12,7 +12,7 @@ import scipy
 from wpcn.cmdp import rules, scoring, sizes
 from wpcn.cmdp.arrays import checked_discount
 from wpcn.cmdp.optimum import TOLERANCE, Limit, optimum
-from wpcn.cmdp.performance import Performance
+from wpcn.cmdp.performance import Performance, Played
 from wpcn.cmdp.simulation import Simulation, simulate
 from wpcn.cmdp.steps import Step, lottery
 from wpcn.cmdp.tabulation import tabulate
@@ -129,10 +129,9 @@ class Model:
         for limit, price in zip(finite, found.prices.tolist(), strict=True):
             multipliers[limit.measure] += limit.sign * price  # its two sides pull opposite ways
             weights.append((limit.measure, -limit.sign * price))
-        mixed = zip(found.weights.tolist(), answer.rows, found.time, strict=True)
-        parts = [scoring.Played(q, np.arange(len(rows)), rows, time) for q, rows, time in mixed]
+        played = Played(answer.rows, found.time, answer.chance, found.weights.tolist())
         return replace(
-            scoring.performance(parts, answer.chance, table, self._states, self._actions, horizon),
+            scoring.performance(played, table, self._states, self._actions, horizon),
             multipliers={name: abs(price) for name, price in multipliers.items()},
             gap=answer.gap,
             _priced=Priced(weights, answer.values, discount),
@@ -155,13 +154,9 @@ class Model:
         """
         first, discount = self._start(start), checked_discount(discount)
         horizon = self._horizon(horizon, discount)
-        table, spaces, parts = self._table, (self._states, self._actions), []
-        for play in rules.plays(policy, table, *spaces, horizon):
-            part, chance, reached = scoring.played(play, table, first, discount, horizon)
-            for step, states in enumerate(reached):
-                play.require_allowed(step, states.nonzero()[0], *spaces)
-            parts.append(part)
-        return scoring.performance(parts, None if parts[1:] else chance, table, *spaces, horizon)
+        plays = rules.plays(policy, self._table, self._states, self._actions, horizon)
+        played = scoring.played(plays, self._table, first, discount, horizon)
+        return scoring.performance(played, self._table, self._states, self._actions, horizon)
 
     def simulate(
         self, policy: Any, steps: int = 1000, runs: int = 100, seed: int = 0, start: Any = None
@@ -178,7 +173,7 @@ class Model:
         sizes.require_short(what, math.prod(shape) * (paths + 3), sizes.MAX_RECORDED)
         first, rng = self._start(start), np.random.default_rng(seed)
         plays = rules.plays(policy, self._table, self._states, self._actions, shape[1])
-        return simulate(plays, self._table, self._states, self._actions, first, shape, rng)
+        return simulate(plays, self._table, first, shape, rng)
 
     def to_arrays(self) -> Arrays:
         """The allowed pairs in order, for another solver such as QuantEcon's ``DiscreteDP``."""

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -20,6 +20,15 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _LINES = 20  # of a printed policy
+
+
+class Played(NamedTuple):
+    """The rows of a table that are played, and the share of time on each, by (option, state)."""
+
+    rows: Array
+    time: Array
+    chance: Array | None  # of each option in each state, if a stationary policy earns the same
+    weights: list[float]  # of the options, if drawing one of them at the start earns the same
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,10 +54,7 @@ class Performance:
     _states: Space  # with the step as its first variable, if there is a horizon
     _actions: Space
     _table: Table
-    _time: tuple[Array, Array]  # rows of the table, and the share of time on each
-    _policy: tuple[Array, Array] | None = None  # the pairs that are played, and their chances
-    # For each of the mixed policies: its weight, its pair in each state, and its busiest state.
-    _mixture: Sequence[tuple[float, Array, int]] = ()
+    _played: Played
     _priced: Priced | None = None
 
     @cached_property
@@ -57,9 +63,9 @@ class Performance:
 
         A state that an optimum never reaches has the action that is best at the final prices.
         """
-        if self._policy is None:
+        if self._played.chance is None:
             raise InputError(self._no_policy())
-        return self._spread(*self._policy)
+        return self._spread(self._played.rows, self._played.chance)
 
     @cached_property
     def mixture(self) -> list[tuple[float, Array]]:
@@ -67,7 +73,8 @@ class Performance:
 
         It is empty after ``evaluate`` of a policy that draws lots.
         """
-        return [(weight, self._spread(pairs, 1.0)) for weight, pairs, _ in self._mixture]
+        mixed = zip(self._played.weights, self._played.rows[:, None], strict=False)
+        return [(weight, self._spread(rows, np.ones(rows.shape))) for weight, rows in mixed]
 
     @cached_property
     def q_values(self) -> Array | None:
@@ -114,9 +121,11 @@ class Performance:
         """The distinct values that a measure takes, in rising order, and their shares of time."""
         if not isinstance(measure, str) or measure not in self.means:
             raise unknown("measure", measure, map(str, self.means))
-        rows, time = self._time
-        values, which = np.unique(self._table.measures[measure][rows], return_inverse=True)
-        return values, np.bincount(which, time)
+        rows, time, _, _ = self._played
+        values, which = np.unique(
+            self._table.measures[measure][rows[time > 0]], return_inverse=True
+        )
+        return values, np.bincount(which, time[time > 0])
 
     def plot(self, x: str, y: str | None = None, **fixed: Any) -> Any:
         """Draw the policy over one or two state variables, with a panel for each action variable.
@@ -150,7 +159,7 @@ class Performance:
                 f" (multiplier {self.multipliers[name]:.5g})" if name in self.multipliers else ""
             )
             lines.append(f"  {name} = {mean:.5g}{price}")
-        if self._policy is None:
+        if self._played.chance is None:
             return "\n".join([*lines, self._no_policy()])
         runs = self._runs()
         lines += ["Policy in the states where it spends time:", *map(self._rule, runs[:_LINES])]
@@ -160,8 +169,8 @@ class Performance:
 
     def _no_policy(self) -> str:
         places = [
-            f"with probability {weight:.3g} around {described(self._states.point(state))}"
-            for weight, _, state in self._mixture
+            f"with probability {weight:.3g} around {described(self._states.point(time.argmax()))}"
+            for weight, time in zip(self._played.weights, self._played.time, strict=True)
         ]
         return (
             "No stationary policy was found that earns these means, because the optimum divides "
@@ -170,9 +179,8 @@ class Performance:
             "start, or solve with a discount."
         )
 
-    def _spread(self, pairs: Array, chances: Array | float) -> Array:
-        policy = np.zeros(self._states.size * self._actions.size)
-        policy[pairs] = chances
+    def _spread(self, rows: Array, chance: Array) -> Array:
+        policy = self._table.by_action(rows, chance)
         return read_only(policy.reshape(self._states.shape + self._actions.shape))
 
     def _listed(self, state: int) -> list[tuple[float, dict[str, Any]]]:
@@ -202,7 +210,7 @@ def axes_of(result: Performance) -> dict[str, Array]:
 
 def draws_of(result: Performance) -> list[tuple[float, Array]]:
     """A result's stationary policy with the probability 1, or its mixture if it has only that."""
-    return result.mixture if result._policy is None else [(1.0, result.policy)]  # noqa: SLF001
+    return result.mixture if result._played.chance is None else [(1.0, result.policy)]  # noqa: SLF001
 
 
 def figures(result: Performance) -> dict[str, float]:

@@ -75,10 +75,13 @@ class Pricing:
         """What a policy earns. Sweeps begin with the shares of one that is ``near`` it."""
         if near and (near.choice == choice).all():
             return near
+        problem, start = self.problem, self.problem.start
         if not self.sweeps_first:
-            return self._policy(choice, self.problem.chain(choice).occupancy(self.problem.start))
-        moves, guess = self.problem.moves(choice), near.shares if near else None
-        shares = sweeping.shares_of_time(self.problem, moves, self._met(choice), guess)
+            return self._policy(choice, problem.chain(choice).occupancy(start))
+        moves, met, guess = problem.moves(choice), self._met(choice), near.shares if near else None
+        shares = sweeping.shares_of_time(
+            moves, problem.table.grid, start, problem.discount, met, guess
+        )
         return self._policy(choice, shares)
 
     def best(

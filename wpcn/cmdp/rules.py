@@ -1,4 +1,4 @@
-"""A policy that a user gives to a ``Model``, as a probability for each row of its table."""
+"""A policy that a user gives to a ``Model``, in the form that its table takes."""
 
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
@@ -17,23 +17,25 @@ from wpcn.inputs.errors import InputError
 class Play(NamedTuple):
     """A policy that is drawn at the start with the probability ``weight``.
 
-    Its arrays have a first axis for the step, which has length 1 if the policy is stationary.
-    ``chance`` is by row. ``forbidden`` is by state, and holds an action that the policy chooses
-    there although it is not allowed, or else -1. Such a state takes its first allowed action
-    instead, which is harmless if it is never reached.
+    ``forbidden`` is by state, and holds an action that the policy chooses there although it is not
+    allowed, or else -1. Such a state takes its first allowed action instead, which is harmless if
+    it is never reached. A stationary policy has the states of only one step.
     """
 
     weight: float
+    rows: Array
     chance: Array
     forbidden: Array
+    states: Space
+    actions: Space
 
-    def require_allowed(self, step: int, reached: Array, states: Space, actions: Space) -> None:
-        """Refuse a forbidden action in any of these states."""
-        forbidden = self.forbidden[step % len(self.forbidden)]
-        for state in reached[forbidden[reached] >= 0]:
+    def require_allowed(self, reached: Array) -> None:
+        """Refuse a forbidden action in any of these states, whose numbers count earlier steps."""
+        reached = reached % len(self.forbidden)
+        for state in reached[self.forbidden[reached] >= 0]:
             raise InputError(
-                f"the policy reaches {described(states.point(state))} and there chooses "
-                f"{described(actions.point(forbidden[state]))}, which is not allowed."
+                f"the policy reaches {described(self.states.point(state))} and there chooses "
+                f"{described(self.actions.point(self.forbidden[state]))}, which is not allowed."
             )
 
 
@@ -56,19 +58,19 @@ def plays(
             f"the policy is for a horizon of {shape[0]} steps, so give horizon={shape[0]} to "
             f"evaluate it, or steps={shape[0]} to simulate it."
         )
-    return [Play(weight, *_by_row(part.reshape(-1, *table.shape), table)) for weight, part in given]
+    return [Play(weight, *_allowed(part, table), states, actions) for weight, part in given]
 
 
-def _by_row(given: Array, table: Table) -> tuple[Array, Array]:
-    flat, state = given.reshape(len(given), -1), table.state()
-    chance = flat[:, table.pair]
-    flat[:, table.pair] = 0  # what is left is not allowed
-    wrong = flat.reshape(given.shape).max(axis=2) > 0
-    if wrong.any():
-        is_first = np.zeros(len(state), bool)
-        is_first[np.unique(state, return_index=True)[1]] = True
-        chance = np.where(wrong[:, state], is_first, chance)
-    return chance, np.where(wrong, flat.reshape(given.shape).argmax(axis=2), -1)
+def _allowed(given: Array, table: Table) -> tuple[Array, Array, Array]:
+    """The rows, chances and forbidden actions of a ``Play``."""
+    allowed = table.by_pair(np.ones(len(table.pair))) > 0
+    policy = given.reshape(-1, table.shape[1])
+    wrong = ((given > 0) & ~allowed).reshape(policy.shape)
+    forbidden = np.where(wrong.any(axis=1), wrong.argmax(axis=1), -1)
+    (states,) = (forbidden >= 0).nonzero()
+    policy[states] = 0
+    policy[states, allowed[states % len(allowed)].argmax(axis=1)] = 1
+    return *table.by_option(policy), forbidden
 
 
 def _of_array(policy: Any, axes: Mapping[str, Any], states: Space, actions: Space) -> Array:

@@ -10,7 +10,7 @@ import numpy as np
 from wpcn.cmdp.performance import dataset
 from wpcn.cmdp.rules import Play
 from wpcn.cmdp.table import Distributions, Table
-from wpcn.cmdp.variables import Space, plain
+from wpcn.cmdp.variables import plain
 from wpcn.inputs.arrays import Array
 
 if TYPE_CHECKING:
@@ -56,21 +56,19 @@ class Simulation:
 def simulate(
     plays: list[Play],
     table: Table,
-    states: Space,
-    actions: Space,
     start: Array,
     shape: tuple[int, int],
     rng: np.random.Generator,
 ) -> Simulation:
     """So many runs of so many steps, each of which first draws one of the ``plays``."""
-    runs, steps = shape
+    (runs, steps), states, actions = shape, plays[0].states, plays[0].actions
     drawn = rng.choice(len(plays), runs, p=[play.weight for play in plays])
-    policy, stages = _policy(plays, table), len(plays[0].chance)
+    policy, stages = _policy(plays, table), len(plays[0].forbidden) // len(start)
     doubtful = [(i, play) for i, play in enumerate(plays) if (play.forbidden >= 0).any()]
     state, rows = rng.choice(len(start), runs, p=start), np.empty((steps, runs), int)
     for step in range(steps):
         for i, play in doubtful:
-            play.require_allowed(step, state[drawn == i], states, actions)
+            play.require_allowed(step * len(start) + state[drawn == i])
         rows[step] = policy.draw((drawn * stages + step % stages) * len(start) + state, rng)
         state = table.outcomes.draw(table.outcome[rows[step]], rng)
         for drift in table.drifts:
@@ -94,8 +92,7 @@ def simulate(
 
 def _policy(plays: list[Play], table: Table) -> Distributions:
     """The distribution of the table's row for each play, step and state."""
-    order = table.pair.argsort()
-    chances = np.concatenate([play.chance[:, order] for play in plays])
-    stage, place = chances.nonzero()
-    counts = np.bincount(stage * table.shape[0] + table.state(order[place]))
-    return Distributions(counts, order[place], chances[stage, place], len(order))
+    rows = np.concatenate([play.rows.T for play in plays])
+    chance = np.concatenate([play.chance.T for play in plays])
+    used = chance > 0
+    return Distributions(used.sum(axis=1), rows[used], chance[used], len(table.pair))

@@ -14,7 +14,7 @@ from wpcn.cmdp import mixing
 from wpcn.cmdp.columns import Optimum
 from wpcn.cmdp.iteration import chosen
 from wpcn.cmdp.pricing import Policy, Pricing
-from wpcn.cmdp.sweeping import shares_of_time
+from wpcn.cmdp.sweeping import time_spent
 from wpcn.cmdp.tolerances import AGREEMENT, MEAN_ERROR, STEP_ERROR
 from wpcn.inputs.arrays import Array
 
@@ -91,10 +91,8 @@ def stationary(pricing: Pricing, found: Optimum) -> Array | None:
         chance = mixing.shares(time, elsewhere, first)
         if len(rows) == 1 or not pricing.is_long_run:
             return chance
-        moves = table.mixed_moves(table.by_row(rows, chance))
-        met = (abs(measures) * chance).sum(axis=1)
-        shares = shares_of_time(pricing.problem, moves, met, time.sum(axis=0))
-        error = (measures * (chance * shares - time)).sum(axis=(1, 2))
+        played = time_spent(table, rows, chance, pricing.problem.start, None, time.sum(axis=0))
+        error = (measures * (played - time)).sum(axis=(1, 2))
         if (abs(error) <= AGREEMENT * (abs(measures) * time).sum(axis=(1, 2))).all():
             return chance
     return None

@@ -24,7 +24,7 @@ import scipy
 from wpcn.cmdp.chain import chain_of, normalised
 from wpcn.cmdp.graph import Moves, closed_classes
 from wpcn.cmdp.iteration import Problem, chosen, weight_of_the_future
-from wpcn.cmdp.problem import TabularProblem
+from wpcn.cmdp.table import Table
 from wpcn.cmdp.tolerances import MEAN_ERROR, STEP_ERROR
 from wpcn.inputs.arrays import Array
 
@@ -112,14 +112,32 @@ def _better_values(
     return _round(leg, values - values[best])[0]
 
 
+def time_spent(
+    table: Table,
+    rows: Array,
+    chance: Array,
+    start: Array,
+    discount: float | None,
+    guess: Array | None = None,
+) -> Array:
+    """The share of time on each option of a policy that draws lots, by (option, state)."""
+    met = np.array([(abs(each[rows]) * chance).sum(axis=0) for each in table.measures.values()])
+    moves = table.mixed_moves(rows, chance)
+    return chance * shares_of_time(moves, table.grid, start, discount, met, guess)
+
+
 def shares_of_time(
-    problem: TabularProblem, moves: Moves, measures: Array, guess: Array | None = None
+    moves: Moves,
+    grid: tuple[int, ...],
+    start: Array,
+    discount: float | None,
+    measures: Array,
+    guess: Array | None,
 ) -> Array:
     """The share of time in each state of a policy's chain, by sweeps or else by a factorisation.
 
     The shares are accurate enough for the means of ``measures``, which are by (measure, state).
     """
-    start, discount = problem.start, problem.discount
     if len(start) <= SMALL:
         return chain_of(moves, discount).occupancy(start)
     future, first = 1.0 if discount is None else discount, start
@@ -142,7 +160,7 @@ def shares_of_time(
 
     shares, clock, passing = normalised(first[kept]), _Clock(), ~lasting[kept]
     weights = np.vstack([np.ones(size), abs(measures[:, kept]) * ~passing])
-    while clock.waited <= patience(problem.table.grid):
+    while clock.waited <= patience(grid):
         shares, change = _round(leg, shares)
         # What is wrong is the latest change, and the time in states that have none in the end.
         wrong = weights @ abs(change) / np.maximum(weights @ abs(shares), np.finfo(float).tiny)

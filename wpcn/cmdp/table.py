@@ -4,6 +4,10 @@ With S states and A actions, the pair of state s and action a has the number s A
 is the distribution of the next state. Many actions of a state often have the same outcome, which is
 then stored once. The parts of the state that move by themselves are left out of the outcomes, and
 take their step afterwards, which we call the *drift*.
+
+A policy that draws lots is two arrays by (option, state), which hold the ``rows`` that each state
+may play and the ``chance`` of each. With a horizon, their second axis runs through the states of
+each step in turn.
 """
 
 from functools import cached_property
@@ -99,13 +103,13 @@ class Table(NamedTuple):
         """Where these rows lead. The ``source`` of a move is its row's place in ``rows``."""
         return self.with_drift(self.outcomes.take(self.outcome[rows]))
 
-    def mixed_moves(self, chance: Array) -> Moves:
-        """The chain in which each row is played in its state with this probability."""
-        (used,) = chance.nonzero()
-        _, first, alike = np.unique(self.outcome[used], return_index=True, return_inverse=True)
-        rows, weights = used[first], np.bincount(alike, chance[used])
+    def mixed_moves(self, rows: Array, chance: Array) -> Moves:
+        """The chain of a policy that draws lots."""
+        rows, chance = rows[chance > 0], chance[chance > 0]
+        _, first, alike = np.unique(self.outcome[rows], return_index=True, return_inverse=True)
+        rows, chance = rows[first], np.bincount(alike, chance)
         place, target, probability = self.moves(rows)
-        return Moves(self.state(rows)[place], target, weights[place] * probability)
+        return Moves(self.state(rows)[place], target, chance[place] * probability)
 
     def by_state(self, rows: Array) -> Array:
         """These rows by (state, option). A state that has fewer than others repeats its last."""
@@ -113,11 +117,19 @@ class Table(NamedTuple):
         first = self.state(rows).searchsorted(np.arange(self.shape[0] + 1))[:, None]
         return rows[np.minimum(first[:-1] + np.arange(np.diff(first, axis=0).max()), first[1:] - 1)]
 
-    def by_row(self, rows: Array, chance: Array) -> Array:
-        """The probability of each row, when each state plays these ``rows`` with this chance."""
-        total = np.bincount(rows.ravel(), chance.ravel(), len(self.pair))
-        # Dividing by the state's own sum gives a certain action exactly 1.
-        return total / chance.sum(axis=0)[self.state()]
+    def by_action(self, rows: Array, chance: Array) -> Array:
+        """A policy that draws lots, as probabilities by (state, action)."""
+        states, actions = rows.shape[1], self.shape[1]
+        pairs = actions * np.arange(states) + self.pair[rows] % actions
+        policy = np.bincount(pairs.ravel(), chance.ravel(), states * actions).reshape(states, -1)
+        return policy / policy.sum(axis=1, keepdims=True)  # which gives a certain action exactly 1
+
+    def by_option(self, policy: Array) -> tuple[Array, Array]:
+        """The reverse of ``by_action``. An option with a chance of 0 may have any row."""
+        states, options = np.arange(len(policy)), np.count_nonzero(policy, axis=1).max()
+        actions = np.argsort(policy == 0, axis=1, kind="stable")[:, :options].T
+        rows = self.by_pair(np.arange(len(self.pair)))[states % self.shape[0], actions]
+        return rows.astype(int), policy[states, actions]
 
     def by_pair(self, values: Array) -> Array:
         """The rows' values by (state, action), with 0 where the action is not allowed."""
