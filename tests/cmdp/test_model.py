@@ -393,3 +393,14 @@ def test_the_forbidden_action_that_is_named_is_one_that_the_policy_reaches(horiz
     model = Model(step, {"x": range(3)}, ACTIONS)
     with pytest.raises(ValueError, match="reaches x=2 and there chooses go=1"):
         model.evaluate(lambda x: {"go": 1}, start={"x": 2}, horizon=horizon)
+
+
+def test_a_step_that_negates_with_a_tilde_is_told_that_its_model_is_right():
+    def build(negated):
+        return Model(
+            lambda x, go: Step({}, {"m": negated(x > 0)}), STATES, ACTIONS, vectorized=True
+        )
+
+    with pytest.warns(RuntimeWarning, match="uses ~.*np.logical_not"):
+        warned = build(lambda is_true: ~is_true)
+    assert warned.solve(maximize="m").means == build(np.logical_not).solve(maximize="m").means

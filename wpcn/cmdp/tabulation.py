@@ -120,6 +120,8 @@ def _ask_again(
                 cause += (
                     " Or it may not suit arrays, on which True + True is True, integers overflow "
                     "at 2**63, and np.min takes the least of all pairs where np.minimum was meant."
+                    " If step only uses ~, which makes a single True -2, the model is right, and "
+                    "np.logical_not avoids this warning."
                 )
             text = (
                 f"at {described(space.point(pair))}, step gives {differs} when it is called again"
