@@ -115,6 +115,8 @@ def programme(reward, costs, budgets, allowed, transition, first, discount):
 @given(st.integers(0, 10**9))
 @example(243)  # two closed classes whose gains almost tie
 @example(723)
+@example(3547)  # their gains differ by between one and two ties
+@example(9264)
 def test_random_models_agree_with_a_linear_programme(either_method, seed):
     agrees_with_the_programme(np.random.default_rng(seed))
 

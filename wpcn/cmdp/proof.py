@@ -55,7 +55,8 @@ def proof(
     if gain.min() < gain.max():
         rise, moving = problem.changes(gain, np.positive, lambda difference: difference != 0)
         noise = moving * (gain_tie[:, None] + problem.expect(gain_tie))
-        lowers = rise < -noise
+        # Policy iteration shuns a fall of one tie, which is about half the noise, so we must too.
+        lowers = rise < -noise / 4
         if not ((rise > noise) & (profit > -np.inf))[reachable].any():
             excess = np.where(lowers, -np.inf, certain - gain[:, None])
             bound = min(bound, start @ gain + excess[reachable].max())
