@@ -10,15 +10,17 @@ import numpy as np
 import scipy
 
 from wpcn.cmdp import rules, scoring, sizes
-from wpcn.cmdp.arrays import checked_discount
+from wpcn.cmdp.arrays import checked_array, checked_discount
+from wpcn.cmdp.chain import LongRunChain
+from wpcn.cmdp.graph import Moves
 from wpcn.cmdp.optimum import TOLERANCE, Limit, optimum
 from wpcn.cmdp.performance import Performance, Played
 from wpcn.cmdp.simulation import Simulation, simulate
 from wpcn.cmdp.steps import Step, lottery
 from wpcn.cmdp.tabulation import tabulate
 from wpcn.cmdp.values import Priced
-from wpcn.cmdp.variables import Markov, Space, listed, steady_state, transition_of
-from wpcn.inputs.arrays import Array, distributions, numbers
+from wpcn.cmdp.variables import Markov, Space, listed
+from wpcn.inputs.arrays import Array, distributions, labels, numbers
 from wpcn.inputs.errors import InputError, is_number, shown, unknown, unwrapped, whole
 
 
@@ -75,7 +77,7 @@ class Model:
     ) -> None:
         self._states, self._actions = _spaces(_named("states", states), _named("actions", actions))
         self._transitions = {
-            name: transition_of(name, variable, self._states)
+            name: _transition(name, variable, self._states)
             for name, variable in states.items()
             if isinstance(variable, Markov)
         }
@@ -215,12 +217,32 @@ class Model:
             )
         positions = self._states.positions(_named("start", start))
         factors = [
-            steady_state(name, self._transitions[name])
+            _steady_state(name, self._transitions[name])
             if name in self._transitions and name not in positions
             else np.arange(len(values)) == positions.get(name, 0)
             for name, values in self._states.values.items()
         ]
         return reduce(np.kron, factors, np.ones(1))
+
+
+def _transition(name: str, variable: Markov, states: Space) -> Array:
+    """The checked matrix of a ``Markov`` variable, in the order of its values."""
+    where, size = f"{name}'s transition", len(states.values[name])
+    matrix = distributions(where, checked_array(where, variable.transition, (size, size)))
+    counting = [str(i) for i in range(size)]  # what pandas puts where there are no labels
+    own = sorted(map(str, states.values[name]))
+    for axis, labelled in enumerate(labels(variable.transition)):
+        if labelled and (labelled != counting or sorted(labelled) == own):
+            matrix = matrix.take(states.order(name, labelled, where), axis)
+    return matrix
+
+
+def _steady_state(name: str, transition: Array) -> Array:
+    """The long-run share of time at each value, if that does not depend on the first value."""
+    chain = LongRunChain(Moves.of_matrix(transition), len(transition))
+    if len(chain.anchors) > 1:
+        raise InputError(f"{name} has no single steady state, so start must give its first value.")
+    return chain.occupancy(np.full(len(transition), 1 / len(transition)))
 
 
 def _named(kind: str, given: Any) -> Mapping[str, Any]:

@@ -9,10 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from wpcn.cmdp.arrays import checked_array
-from wpcn.cmdp.chain import LongRunChain
-from wpcn.cmdp.graph import Moves
-from wpcn.inputs.arrays import Array, distributions, labels, read_only
+from wpcn.inputs.arrays import Array, read_only
 from wpcn.inputs.errors import InputError, shown, unknown, unwrapped
 
 _MATCH = 1e-4  # a number matches a value within this share of the distance to the value's neighbour
@@ -168,23 +165,3 @@ def _checked(name: str, given: Sequence[Any]) -> Array:
     if len(set(values)) < len(values):
         raise InputError(f"{name} lists a value twice, in {shown(given)}.")
     return read_only(np.array(values))
-
-
-def transition_of(name: str, variable: Markov, states: Space) -> Array:
-    """The checked matrix of a ``Markov`` variable, in the order of its values."""
-    where, size = f"{name}'s transition", len(states.values[name])
-    matrix = distributions(where, checked_array(where, variable.transition, (size, size)))
-    counting = [str(i) for i in range(size)]  # what pandas puts where there are no labels
-    own = sorted(map(str, states.values[name]))
-    for axis, labelled in enumerate(labels(variable.transition)):
-        if labelled and (labelled != counting or sorted(labelled) == own):
-            matrix = matrix.take(states.order(name, labelled, where), axis)
-    return matrix
-
-
-def steady_state(name: str, transition: Array) -> Array:
-    """The long-run share of time at each value, if that does not depend on the first value."""
-    chain = LongRunChain(Moves.of_matrix(transition), len(transition))
-    if len(chain.anchors) > 1:
-        raise InputError(f"{name} has no single steady state, so start must give its first value.")
-    return chain.occupancy(np.full(len(transition), 1 / len(transition)))
