@@ -83,7 +83,7 @@ def solve(
     """
     require_choice("method", method, "dual", "lp")
     table = table_of(reward, cost, transition)
-    discount, start = checked_discount(discount), checked_start(start, table.shape[0])
+    discount, start = checked_discount(discount), checked_start(start, table.states.size)
     budget = unwrapped(budget)
     if not (is_number(budget) or (isinstance(budget, float) and budget == np.inf)):
         raise InputError(f"budget={shown(budget)} must be a number.")
@@ -96,7 +96,7 @@ def solve(
     if chance is None:
         earned, spent = zip(*(policy.means for policy in found.policies), strict=True)
         chance = mixing.cheaper_alone(earned, spent, len(start))
-    choices = read_only(table.pair[rows] % table.shape[1])
+    choices = read_only(table.pair[rows] % table.actions.size)
     return Result(
         reward=float(found.means[0]),
         cost=float(found.means[1]),

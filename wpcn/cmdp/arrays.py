@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from wpcn.cmdp.table import Distributions, Table
+from wpcn.cmdp.variables import Space
 from wpcn.inputs.arrays import ROW_ERROR, Array, distributions, numbers
 from wpcn.inputs.errors import InputError, is_number, shown, unwrapped
 
@@ -27,13 +28,13 @@ def table_of(reward: Any, cost: Any, transition: Any) -> Table:
         raise InputError("cost must be finite for every feasible pair.")
 
     return Table(
-        (states, actions),
+        Space({"state": range(states)}),
+        Space({"action": range(actions)}),
         np.flatnonzero(feasible),
         np.arange(len(reward)),
         {"reward": reward, "cost": cost},
         _outcomes(transition, feasible),
         [],
-        (states,),
     )
 
 

@@ -75,15 +75,13 @@ class Model:
         *,
         vectorized: bool = False,
     ) -> None:
-        self._states, self._actions = _spaces(_named("states", states), _named("actions", actions))
+        state_space, action_space = _spaces(_named("states", states), _named("actions", actions))
         self._transitions = {
-            name: _transition(name, variable, self._states)
+            name: _transition(name, variable, state_space)
             for name, variable in states.items()
             if isinstance(variable, Markov)
         }
-        self._table = tabulate(
-            step, self._states, self._actions, self._transitions, bool(vectorized)
-        )
+        self._table = tabulate(step, state_space, action_space, self._transitions, bool(vectorized))
 
     def solve(
         self,
@@ -133,7 +131,7 @@ class Model:
             weights.append((limit.measure, -limit.sign * price))
         played = Played(answer.rows, found.time, answer.chance, found.weights.tolist())
         return replace(
-            scoring.performance(played, table, self._states, self._actions, horizon),
+            scoring.performance(played, table, horizon),
             multipliers={name: abs(price) for name, price in multipliers.items()},
             gap=answer.gap,
             _priced=Priced(weights, answer.values, discount),
@@ -156,9 +154,9 @@ class Model:
         """
         first, discount = self._start(start), checked_discount(discount)
         horizon = self._horizon(horizon, discount)
-        plays = rules.plays(policy, self._table, self._states, self._actions, horizon)
+        plays = rules.plays(policy, self._table, horizon)
         played = scoring.played(plays, self._table, first, discount, horizon)
-        return scoring.performance(played, self._table, self._states, self._actions, horizon)
+        return scoring.performance(played, self._table, horizon)
 
     def simulate(
         self, policy: Any, steps: int = 1000, runs: int = 100, seed: int = 0, start: Any = None
@@ -170,20 +168,22 @@ class Model:
         for each run.
         """
         shape, seed = (whole("runs", runs, 1), whole("steps", steps, 1)), whole("seed", seed, 0)
-        paths = len(self._states.values) + len(self._actions.values) + len(self._table.measures)
+        table = self._table
+        paths = len(table.states.values) + len(table.actions.values) + len(table.measures)
         what = f"{shape[0]:,} runs of {shape[1]:,} steps"
         sizes.require_short(what, math.prod(shape) * (paths + 3), sizes.MAX_RECORDED)
         first, rng = self._start(start), np.random.default_rng(seed)
-        plays = rules.plays(policy, self._table, self._states, self._actions, shape[1])
-        return simulate(plays, self._table, first, shape, rng)
+        plays = rules.plays(policy, table, shape[1])
+        return simulate(plays, table, first, shape, rng)
 
     def to_arrays(self) -> Arrays:
         """The allowed pairs in order, for another solver such as QuantEcon's ``DiscreteDP``."""
         table, rows = self._table, self._table.pair.argsort()
         pair, target, chance = table.moves(rows)
-        transition = scipy.sparse.csr_array((chance, (pair, target)), (len(rows), table.shape[0]))
+        shape = len(rows), table.states.size
+        transition = scipy.sparse.csr_array((chance, (pair, target)), shape)
         measures = {name: values[rows] for name, values in table.measures.items()}
-        return Arrays(*np.divmod(table.pair[rows], table.shape[1]), transition, measures)
+        return Arrays(*np.divmod(table.pair[rows], table.actions.size), transition, measures)
 
     def _horizon(self, horizon: Any, discount: float | None) -> int | None:
         if horizon is None:
@@ -191,7 +191,7 @@ class Model:
         if discount is not None:
             raise InputError("a horizon gives its steps equal weights, so it takes no discount.")
         steps = whole("horizon", horizon, 1)
-        count = steps * self._states.size * self._actions.size
+        count = steps * self._table.states.size * self._table.actions.size
         sizes.require_short(f"a policy for {steps:,} steps", count, sizes.MAX_PAIRS)
         return steps
 
@@ -215,12 +215,12 @@ class Model:
             return distributions("start", numbers("start", chances)) @ list(
                 map(self._start, points)
             )
-        positions = self._states.positions(_named("start", start))
+        positions = self._table.states.positions(_named("start", start))
         factors = [
             _steady_state(name, self._transitions[name])
             if name in self._transitions and name not in positions
             else np.arange(len(values)) == positions.get(name, 0)
-            for name, values in self._states.values.items()
+            for name, values in self._table.states.values.items()
         ]
         return reduce(np.kron, factors, np.ones(1))
 

@@ -52,7 +52,6 @@ class Performance:
     gap: float | None
     occupancy: Array
     _states: Space  # with the step as its first variable, if there is a horizon
-    _actions: Space
     _table: Table
     _played: Played
     _priced: Priced | None = None
@@ -85,7 +84,7 @@ class Performance:
         if self._priced is None:
             return None
         q_values = self._priced.q_values(self._table, int(self.occupancy.argmax()))
-        return read_only(q_values.reshape(self._states.shape + self._actions.shape))
+        return read_only(q_values.reshape(self._states.shape + self._table.actions.shape))
 
     @cached_property
     def values(self) -> Array | None:
@@ -109,7 +108,7 @@ class Performance:
         With a horizon, the ``index`` of the step comes first, as in ``action(0, age=4)``.
         """
         if index is not None:
-            if self._states.size == self._table.shape[0] and "step" not in self._states.values:
+            if self._states.size == self._table.states.size and "step" not in self._states.values:
                 raise InputError("this policy has no horizon, so name each variable, as in x=1.")
             state = {next(iter(self._states.values)): index, **state}
         positions = self._states.positions(state)
@@ -134,7 +133,8 @@ class Performance:
         A state that takes up no time is faint. One that draws lots is marked, and shows its
         likeliest action. In an install, the result is the Matplotlib figure.
         """
-        return maps.plot(self.policy, self.occupancy, self._states, self._actions, x, y, fixed)
+        states, actions = self._states, self._table.actions
+        return maps.plot(self.policy, self.occupancy, states, actions, x, y, fixed)
 
     def to_dataset(self) -> xr.Dataset:
         """``policy`` and ``occupancy`` with labelled axes, and the other results as numbers.
@@ -181,11 +181,11 @@ class Performance:
 
     def _spread(self, rows: Array, chance: Array) -> Array:
         policy = self._table.by_action(rows, chance)
-        return read_only(policy.reshape(self._states.shape + self._actions.shape))
+        return read_only(policy.reshape(self._states.shape + self._table.actions.shape))
 
     def _listed(self, state: int) -> list[tuple[float, dict[str, Any]]]:
         chances = self.policy.reshape(self._states.size, -1)[state]
-        return [(float(chances[a]), self._actions.point(a)) for a in chances.nonzero()[0]]
+        return [(float(chances[a]), self._table.actions.point(a)) for a in chances.nonzero()[0]]
 
     def _runs(self) -> list[Array]:
         """The states with time or lots, in runs of values of the last variable that act alike."""
@@ -205,7 +205,7 @@ class Performance:
 
 def axes_of(result: Performance) -> dict[str, Array]:
     """The name and the values of each axis of a result's ``policy``."""
-    return result._states.values | result._actions.values  # noqa: SLF001
+    return result._states.values | result._table.actions.values  # noqa: SLF001
 
 
 def draws_of(result: Performance) -> list[tuple[float, Array]]:

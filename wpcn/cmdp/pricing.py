@@ -80,7 +80,7 @@ class Pricing:
             return self._policy(choice, problem.chain(choice).occupancy(start))
         moves, met, guess = problem.moves(choice), self._met(choice), near.shares if near else None
         shares = sweeping.shares_of_time(
-            moves, problem.table.grid, start, problem.discount, met, guess
+            moves, problem.table.states.shape, start, problem.discount, met, guess
         )
         return self._policy(choice, shares)
 
@@ -134,7 +134,9 @@ class Pricing:
         choice = self._latest.choice if self._latest else profit.argmax(axis=1)
         if self.sweeps_first:
             # The sweeps come back whenever they stall, until the model's patience is used up.
-            stalls = sweeping.patience(problem.table.grid) / sweeping.patience((len(values),))
+            stalls = sweeping.patience(problem.table.states.shape) / sweeping.patience(
+                (len(values),)
+            )
             for _ in range(round(stalls)):
                 values, choice, lower, upper = sweeping.sweep_values(
                     problem, profit, values, choice, accuracy

@@ -26,55 +26,52 @@ class Play(NamedTuple):
     rows: Array
     chance: Array
     forbidden: Array
-    states: Space
-    actions: Space
 
-    def require_allowed(self, reached: Array) -> None:
+    def require_allowed(self, table: Table, reached: Array) -> None:
         """Refuse a forbidden action in any of these states, whose numbers count earlier steps."""
         reached = reached % len(self.forbidden)
         for state in reached[self.forbidden[reached] >= 0]:
             raise InputError(
-                f"the policy reaches {described(self.states.point(state))} and there chooses "
-                f"{described(self.actions.point(self.forbidden[state]))}, which is not allowed."
+                f"the policy reaches {described(table.states.point(state))} and there chooses "
+                f"{described(table.actions.point(self.forbidden[state]))}, which is not allowed."
             )
 
 
-def plays(
-    policy: Any, table: Table, states: Space, actions: Space, steps: int | None
-) -> list[Play]:
+def plays(policy: Any, table: Table, steps: int | None) -> list[Play]:
     """A rule, an array or a result as the policies that it draws from, for this many steps."""
     if callable(policy):
-        given = [(1.0, _of_rule(policy, states, actions))]
+        given = [(1.0, _of_rule(policy, table))]
     elif isinstance(policy, Performance):
         axes: dict[str, Any] = axes_of(policy)
-        given = [(q, _of_array(part, axes, states, actions)) for q, part in draws_of(policy)]
+        given = [(q, _of_array(part, axes, table)) for q, part in draws_of(policy)]
     else:
         axes = (
             dict(zip(policy.dims, labels(policy), strict=True)) if hasattr(policy, "dims") else {}
         )
-        given = [(1.0, _of_array(policy, axes, states, actions))]
+        given = [(1.0, _of_array(policy, axes, table))]
     if (shape := given[0][1].shape[:-2]) not in ((), (steps,)):
         raise InputError(
             f"the policy is for a horizon of {shape[0]} steps, so give horizon={shape[0]} to "
             f"evaluate it, or steps={shape[0]} to simulate it."
         )
-    return [Play(weight, *_allowed(part, table), states, actions) for weight, part in given]
+    return [_play(weight, part, table) for weight, part in given]
 
 
-def _allowed(given: Array, table: Table) -> tuple[Array, Array, Array]:
-    """The rows, chances and forbidden actions of a ``Play``."""
+def _play(weight: float, given: Array, table: Table) -> Play:
+    """Chances by state and action as rows of the table, with the forbidden actions set aside."""
     allowed = table.by_pair(np.ones(len(table.pair))) > 0
-    policy = given.reshape(-1, table.shape[1])
+    policy = given.reshape(-1, table.actions.size)
     wrong = ((given > 0) & ~allowed).reshape(policy.shape)
     forbidden = np.where(wrong.any(axis=1), wrong.argmax(axis=1), -1)
     (states,) = (forbidden >= 0).nonzero()
     policy[states] = 0
     policy[states, allowed[states % len(allowed)].argmax(axis=1)] = 1
-    return *table.by_option(policy), forbidden
+    return Play(weight, *table.by_option(policy), forbidden)
 
 
-def _of_array(policy: Any, axes: Mapping[str, Any], states: Space, actions: Space) -> Array:
+def _of_array(policy: Any, axes: Mapping[str, Any], table: Table) -> Array:
     """The array by state and action. ``axes`` has the names and labels of its axes, if any."""
+    states, actions = table.states, table.actions
     array, names = numbers("policy", policy), [*states.values, *actions.values]
     shape = states.shape + actions.shape
     if set(names) & set(axes):
@@ -98,7 +95,7 @@ def _of_array(policy: Any, axes: Mapping[str, Any], states: Space, actions: Spac
     return checked.reshape(*steps, states.size, -1)
 
 
-def _of_rule(rule: Callable[..., Any], states: Space, actions: Space) -> Array:
+def _of_rule(rule: Callable[..., Any], table: Table) -> Array:
     """The rule's chances by state and action. It gets the values as they were listed.
 
     A rule that was written for arrays may fail on those, as ``~True`` is -2, and gets NumPy's.
@@ -108,10 +105,10 @@ def _of_rule(rule: Callable[..., Any], states: Space, actions: Space) -> Array:
         return rule(**{name: np.array(value)[()] for name, value in state.items()})
 
     try:
-        return _answers(rule, states, actions)
+        return _answers(rule, table.states, table.actions)
     except Exception as error:
         try:
-            return _answers(on_numpy, states, actions)
+            return _answers(on_numpy, table.states, table.actions)
         except Exception:
             raise error from None
 

@@ -23,11 +23,11 @@ def played(
             repeats = horizon * len(start) // len(is_allowed)
             rows, chance = np.tile(rows, repeats), np.tile(chance, repeats)
             time = chance * visits(table, start, rows, chance)
-            play.require_allowed(np.flatnonzero(time.any(axis=0)))
+            play.require_allowed(table, np.flatnonzero(time.any(axis=0)))
         else:
             if not is_allowed.all():
                 source, target, _ = table.mixed_moves(rows, chance * is_allowed)
-                play.require_allowed(np.flatnonzero(reached(source, target, start)))
+                play.require_allowed(table, np.flatnonzero(reached(source, target, start)))
             time = time_spent(table, rows, chance, start, discount)
         parts.append((rows, play.weight * time))
     rows, time = map(np.concatenate, zip(*parts, strict=True))
@@ -35,14 +35,13 @@ def played(
     return Played(rows, time, chance if len(plays) == 1 else None, weights)
 
 
-def performance(
-    played: Played, table: Table, states: Space, actions: Space, horizon: int | None
-) -> Performance:
+def performance(played: Played, table: Table, horizon: int | None) -> Performance:
     """The result, with the model's names. With a horizon, the step becomes a state variable."""
+    states = table.states
     if horizon:
-        step = "step_" if "step" in states.values | actions.values else "step"
-        states = Space({step: range(horizon), **{n: v.tolist() for n, v in states.listed.items()}})
+        step = "step_" if "step" in states.values | table.actions.values else "step"
+        states = Space({step: range(horizon), **states.listed})
     rows, time = played.rows.ravel(), played.time.ravel()
     means = {name: float(time @ values[rows]) for name, values in table.measures.items()}
     occupancy = read_only(played.time.sum(axis=0).reshape(states.shape))
-    return Performance(means, {}, None, occupancy, states, actions, table, played)
+    return Performance(means, {}, None, occupancy, states, table, played)

@@ -61,21 +61,21 @@ def simulate(
     rng: np.random.Generator,
 ) -> Simulation:
     """So many runs of so many steps, each of which first draws one of the ``plays``."""
-    (runs, steps), states, actions = shape, plays[0].states, plays[0].actions
+    runs, steps = shape
     drawn = rng.choice(len(plays), runs, p=[play.weight for play in plays])
     policy, stages = _policy(plays, table), len(plays[0].forbidden) // len(start)
     doubtful = [(i, play) for i, play in enumerate(plays) if (play.forbidden >= 0).any()]
     state, rows = rng.choice(len(start), runs, p=start), np.empty((steps, runs), int)
     for step in range(steps):
         for i, play in doubtful:
-            play.require_allowed(step * len(start) + state[drawn == i])
+            play.require_allowed(table, step * len(start) + state[drawn == i])
         rows[step] = policy.draw((drawn * stages + step % stages) * len(start) + state, rng)
         state = table.outcomes.draw(table.outcome[rows[step]], rng)
         for drift in table.drifts:
             now = state // drift.stride % drift.size
             state = state + drift.stride * (drift.rows.draw(now, rng) - now)
 
-    visited, taken = np.divmod(table.pair[rows.T], actions.size)
+    visited, taken = np.divmod(table.pair[rows.T], table.actions.size)
     measures = {name: values[rows.T] for name, values in table.measures.items()}
     by_run = {name: values.mean(axis=1) for name, values in measures.items()}
     return Simulation(
@@ -84,8 +84,8 @@ def simulate(
             n: float(m.std(ddof=1) / np.sqrt(runs)) if runs > 1 else np.nan
             for n, m in by_run.items()
         },
-        states.columns(visited),
-        actions.columns(taken),
+        table.states.columns(visited),
+        table.actions.columns(taken),
         measures,
     )
 

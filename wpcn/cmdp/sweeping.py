@@ -123,7 +123,7 @@ def time_spent(
     """The share of time on each option of a policy that draws lots, by (option, state)."""
     met = np.array([(abs(each[rows]) * chance).sum(axis=0) for each in table.measures.values()])
     moves = table.mixed_moves(rows, chance)
-    return chance * shares_of_time(moves, table.grid, start, discount, met, guess)
+    return chance * shares_of_time(moves, table.states.shape, start, discount, met, guess)
 
 
 def shares_of_time(

@@ -17,6 +17,7 @@ import numpy as np
 import scipy
 
 from wpcn.cmdp.graph import Moves
+from wpcn.cmdp.variables import Space
 from wpcn.inputs.arrays import Array
 
 _WORTHWHILE = 0.05  # the share of the rows that a round of `undominated` must settle to go on
@@ -71,17 +72,17 @@ class Drift:
 class Table(NamedTuple):
     """``pair``, ``outcome`` and each of the ``measures`` have one entry for each row."""
 
-    shape: tuple[int, int]
+    states: Space
+    actions: Space
     pair: Array
     outcome: Array  # a row of `outcomes`, which no pair of another state has
     measures: dict[str, Array]
     outcomes: Distributions
     drifts: list[Drift]
-    grid: tuple[int, ...]  # the number of values of each state variable
 
     def state(self, rows: Array | slice = slice(None)) -> Array:
         """The state that each of these rows belongs to."""
-        return self.pair[rows] // self.shape[1]
+        return self.pair[rows] // self.actions.size
 
     def drifted(self, values: Array) -> Array:
         """From each state, the mean of ``values`` after the drift."""
@@ -114,12 +115,12 @@ class Table(NamedTuple):
     def by_state(self, rows: Array) -> Array:
         """These rows by (state, option). A state that has fewer than others repeats its last."""
         rows = rows[self.pair[rows].argsort()]
-        first = self.state(rows).searchsorted(np.arange(self.shape[0] + 1))[:, None]
+        first = self.state(rows).searchsorted(np.arange(self.states.size + 1))[:, None]
         return rows[np.minimum(first[:-1] + np.arange(np.diff(first, axis=0).max()), first[1:] - 1)]
 
     def by_action(self, rows: Array, chance: Array) -> Array:
         """A policy that draws lots, as probabilities by (state, action)."""
-        states, actions = rows.shape[1], self.shape[1]
+        states, actions = rows.shape[1], self.actions.size
         pairs = actions * np.arange(states) + self.pair[rows] % actions
         policy = np.bincount(pairs.ravel(), chance.ravel(), states * actions).reshape(states, -1)
         return policy / policy.sum(axis=1, keepdims=True)  # which gives a certain action exactly 1
@@ -128,12 +129,14 @@ class Table(NamedTuple):
         """The reverse of ``by_action``. An option with a chance of 0 may have any row."""
         states, options = np.arange(len(policy)), np.count_nonzero(policy, axis=1).max()
         actions = np.argsort(policy == 0, axis=1, kind="stable")[:, :options].T
-        rows = self.by_pair(np.arange(len(self.pair)))[states % self.shape[0], actions]
-        return rows.astype(int), policy[states, actions]
+        rows = self.by_pair(np.arange(len(self.pair)), 0)
+        return rows[states % self.states.size, actions], policy[states, actions]
 
-    def by_pair(self, values: Array) -> Array:
-        """The rows' values by (state, action), with 0 where the action is not allowed."""
-        return np.bincount(self.pair, values, self.shape[0] * self.shape[1]).reshape(self.shape)
+    def by_pair(self, values: Array, forbidden: float = 0.0) -> Array:
+        """The rows' values by (state, action), with ``forbidden`` where there is no row."""
+        spread = np.full((self.states.size, self.actions.size), forbidden)
+        spread.ravel()[self.pair] = values
+        return spread
 
     def undominated(self, costs: list[Array]) -> Array:
         """The rows, without most of those that another with the same outcome beats on every cost.

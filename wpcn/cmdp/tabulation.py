@@ -29,7 +29,7 @@ def tabulate(
     vectorized: bool,
 ) -> Table:
     """The table of a model, whose ``Markov`` variables have these ``transitions``."""
-    space = Space({name: v.tolist() for name, v in (states.listed | actions.listed).items()})
+    space = Space(states.listed | actions.listed)
     drifts = [Drift(matrix, states.stride[name]) for name, matrix in transitions.items()]
     tally = sizes.Tally(states.size, drifts)
     parts, entries, count = [], [], 0
@@ -57,15 +57,15 @@ def tabulate(
     pair, outcome = map(np.concatenate, zip(*parts, strict=True))
     counts, targets, chances = map(np.concatenate, zip(*entries, strict=True))
     table = Table(
-        (states.size, actions.size),
+        states,
+        actions,
         pair,
         outcome,
         {name: np.concatenate(values) for name, values in measures.items()},
         Distributions(counts, targets, chances, states.size),
         drifts,
-        states.shape,
     )
-    _ask_again(step, table, states, space, vectorized)
+    _ask_again(step, table, space, vectorized)
     return table
 
 
@@ -99,9 +99,7 @@ def _batches(
             first += len(some)
 
 
-def _ask_again(
-    step: Callable[..., Any], table: Table, states: Space, space: Space, vectorized: bool
-) -> None:
+def _ask_again(step: Callable[..., Any], table: Table, space: Space, vectorized: bool) -> None:
     """Call ``step`` on a few single pairs, and warn if it then answers otherwise."""
     rng = np.random.default_rng(0)
     rows = rng.choice(len(table.pair), min(_ASKED_AGAIN, len(table.pair)), replace=False)
@@ -109,7 +107,7 @@ def _ask_again(
     for pair in sorted(pairs):
         try:
             with warnings.catch_warnings(action="ignore"):
-                differs = _difference(step, table, states, space, pair)
+                differs = _difference(step, table, space, pair)
         except Exception:  # a step that was written for arrays need not take single values
             continue
         if differs:
@@ -130,9 +128,7 @@ def _ask_again(
             return
 
 
-def _difference(
-    step: Callable[..., Any], table: Table, states: Space, space: Space, pair: int
-) -> str:
+def _difference(step: Callable[..., Any], table: Table, space: Space, pair: int) -> str:
     """What ``step`` now says about this pair that the table does not, or "" if they agree."""
     batches, (row,) = (
         list(steps.one_by_one(step, np.array([pair]), space)),
@@ -144,7 +140,7 @@ def _difference(
         (before,) = table.measures[name][row]
         if not np.isclose(now, before, _SUM_ERROR, STEP_ERROR):
             return f"{name}={shown(now)} instead of {shown(before)}"
-    targets, chances = destinations(batches[0], space, states, table.state(row))
+    targets, chances = destinations(batches[0], space, table.states, table.state(row))
     _, target, chance = table.outcomes.take(table.outcome[row])
     _, place = np.unique(np.append(targets, target), return_inverse=True)
     return (

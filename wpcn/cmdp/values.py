@@ -23,9 +23,7 @@ class Priced(NamedTuple):
         profit = np.sum([w * table.measures[name] for name, w in self.weights], axis=0)
 
         def spread(now: Array, ahead: Array) -> Array:
-            q_values = np.full(table.shape, np.nan)
-            q_values.ravel()[table.pair] = now + table.expect(ahead)[table.outcome]
-            return q_values
+            return table.by_pair(now + table.expect(ahead)[table.outcome], np.nan)
 
         if self.values.ndim == 2:
             later = [*self.values[1:], 0 * self.values[0]]

@@ -62,7 +62,7 @@ class Space:
     that stand for them.
     """
 
-    def __init__(self, variables: Mapping[str, Sequence[Any]]) -> None:
+    def __init__(self, variables: Mapping[str, Iterable[Any]]) -> None:
         self.values = {name: _checked(name, values) for name, values in variables.items()}
         self.listed = {name: np.fromiter(values, object) for name, values in variables.items()}
         self.shape = tuple(len(values) for values in self.values.values())
@@ -157,7 +157,7 @@ def _number(label: Any) -> Any:
         return label
 
 
-def _checked(name: str, given: Sequence[Any]) -> Array:
+def _checked(name: str, given: Iterable[Any]) -> Array:
     values = [_plain(value) for value in given]
     finite = all(isinstance(value, int | float) and math.isfinite(value) for value in values)
     if not values or not (finite or all(isinstance(value, str) for value in values)):
