@@ -275,6 +275,20 @@ def test_states_out_of_reach_with_other_gains_do_not_stop_the_sweeps(monkeypatch
     assert solve([0, 1]) == pytest.approx(expected, rel=1e-6)
 
 
+def test_a_rare_event_without_a_limit_has_its_true_mean_and_a_policy():
+    def step(serve, **lengths):
+        served = {n: np.maximum(q - (serve == i), 0) for i, (n, q) in enumerate(lengths.items())}
+        arrivals = [(0.2 / 3, {n: np.minimum(q + 1, 20)}) for n, q in lengths.items()]
+        a, b, c = lengths.values()
+        return cmdp.Step([(0.8, served), *arrivals], {"a": a, "rest": b + 2 * c, "full": b == 20})
+
+    states = dict.fromkeys("abc", range(21))
+    model = cmdp.Model(step, states, {"serve": range(3)}, vectorized=True)
+    best = model.solve(minimize="rest", at_most={"a": 0.133})
+    assert 0 < best.means["full"] < 1e-15
+    assert model.evaluate(best.policy).means == pytest.approx(best.means, rel=1e-6, abs=0)
+
+
 @pytest.mark.parametrize(("discount", "pay"), [(0.9999, 0.9999**5099), (None, 1)])
 def test_a_long_corridor(discount, pay):
     best = models.corridor(5100).solve(maximize="pay", discount=discount)

@@ -78,9 +78,9 @@ class Pricing:
         problem, start = self.problem, self.problem.start
         if not self.sweeps_first:
             return self._policy(choice, problem.chain(choice).occupancy(start))
-        moves, met, guess = problem.moves(choice), self._met(choice), near.shares if near else None
+        rows, guess = chosen(problem.rows, choice)[None], near.shares if near else None
         shares = sweeping.shares_of_time(
-            moves, problem.table.states.shape, start, problem.discount, met, guess
+            problem.table, rows, np.ones(rows.shape), start, problem.discount, guess
         )
         return self._policy(choice, shares)
 
@@ -166,8 +166,5 @@ class Pricing:
         return np.where(self.allowed, priced, -np.inf)
 
     def _policy(self, choice: Array, shares: Array) -> Policy:
-        met = self._met(choice) * shares
+        met = shares * [self.chosen(total, choice) for total in self.totals]
         return Policy(choice, shares, met.sum(axis=1), abs(met).sum(axis=1))
-
-    def _met(self, choice: Array) -> Array:
-        return np.array([self.chosen(total, choice) for total in self.totals])

@@ -6,7 +6,7 @@ from wpcn.cmdp.graph import reached
 from wpcn.cmdp.horizon import visits
 from wpcn.cmdp.performance import Performance, Played
 from wpcn.cmdp.rules import Play
-from wpcn.cmdp.sweeping import time_spent
+from wpcn.cmdp.sweeping import shares_of_time
 from wpcn.cmdp.table import Table
 from wpcn.cmdp.variables import Space
 from wpcn.inputs.arrays import Array, read_only
@@ -28,7 +28,7 @@ def played(
             if not is_allowed.all():
                 source, target, _ = table.mixed_moves(rows, chance * is_allowed)
                 play.require_allowed(table, np.flatnonzero(reached(source, target, start)))
-            time = time_spent(table, rows, chance, start, discount)
+            time = chance * shares_of_time(table, rows, chance, start, discount)
         parts.append((rows, play.weight * time))
     rows, time = map(np.concatenate, zip(*parts, strict=True))
     weights = [play.weight for play in plays] if len(rows) == len(plays) else []

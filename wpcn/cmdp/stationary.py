@@ -14,7 +14,7 @@ from wpcn.cmdp import mixing
 from wpcn.cmdp.columns import Optimum
 from wpcn.cmdp.iteration import chosen
 from wpcn.cmdp.pricing import Policy, Pricing
-from wpcn.cmdp.sweeping import time_spent
+from wpcn.cmdp.sweeping import shares_of_time
 from wpcn.cmdp.tolerances import AGREEMENT, MEAN_ERROR, STEP_ERROR
 from wpcn.inputs.arrays import Array
 
@@ -81,7 +81,7 @@ def _neighbours(
 
 def stationary(pricing: Pricing, found: Optimum) -> Array | None:
     """The probability of following each policy, by (policy, state), if that earns the same."""
-    table, time = pricing.problem.table, found.time
+    table, start, time = pricing.problem.table, pricing.problem.start, found.time
     rows = np.array(
         [pricing.chosen(pricing.problem.rows, policy.choice) for policy in found.policies]
     )
@@ -91,7 +91,7 @@ def stationary(pricing: Pricing, found: Optimum) -> Array | None:
         chance = mixing.shares(time, elsewhere, first)
         if len(rows) == 1 or not pricing.is_long_run:
             return chance
-        played = time_spent(table, rows, chance, pricing.problem.start, None, time.sum(axis=0))
+        played = chance * shares_of_time(table, rows, chance, start, None, time.sum(axis=0))
         error = (measures * (played - time)).sum(axis=(1, 2))
         if (abs(error) <= AGREEMENT * (abs(measures) * time).sum(axis=(1, 2))).all():
             return chance

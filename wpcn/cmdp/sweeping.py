@@ -22,7 +22,7 @@ import numpy as np
 import scipy
 
 from wpcn.cmdp.chain import chain_of, normalised
-from wpcn.cmdp.graph import Moves, closed_classes
+from wpcn.cmdp.graph import closed_classes
 from wpcn.cmdp.iteration import Problem, chosen, weight_of_the_future
 from wpcn.cmdp.table import Table
 from wpcn.cmdp.tolerances import MEAN_ERROR, STEP_ERROR
@@ -112,7 +112,7 @@ def _better_values(
     return _round(leg, values - values[best])[0]
 
 
-def time_spent(
+def shares_of_time(
     table: Table,
     rows: Array,
     chance: Array,
@@ -120,24 +120,11 @@ def time_spent(
     discount: float | None,
     guess: Array | None = None,
 ) -> Array:
-    """The share of time on each option of a policy that draws lots, by (option, state)."""
-    met = np.array([(abs(each[rows]) * chance).sum(axis=0) for each in table.measures.values()])
-    moves = table.mixed_moves(rows, chance)
-    return chance * shares_of_time(moves, table.states.shape, start, discount, met, guess)
+    """A policy's share of time in each state, by sweeps or else by a factorisation.
 
-
-def shares_of_time(
-    moves: Moves,
-    grid: tuple[int, ...],
-    start: Array,
-    discount: float | None,
-    measures: Array,
-    guess: Array | None,
-) -> Array:
-    """The share of time in each state of a policy's chain, by sweeps or else by a factorisation.
-
-    The shares are accurate enough for the means of ``measures``, which are by (measure, state).
+    The shares are accurate enough for the mean of every measure, even one that counts a rare event.
     """
+    moves = table.mixed_moves(rows, chance)
     if len(start) <= SMALL:
         return chain_of(moves, discount).occupancy(start)
     future, first = 1.0 if discount is None else discount, start
@@ -147,8 +134,8 @@ def shares_of_time(
         lasting = classes >= 0
         if classes.max() == 0:  # then the start does not matter, and nor do the transient states
             kept, first = lasting, STEP_ERROR / len(start) + (start if guess is None else guess)
-    size, (source, target, chance) = kept.sum(), moves.among(kept)
-    forward = scipy.sparse.csr_array((future * chance, (target, source)), (size, size))
+    size, (source, target, probability) = kept.sum(), moves.among(kept)
+    forward = scipy.sparse.csr_array((future * probability, (target, source)), (size, size))
     restart = (1 - future) * start[kept]
 
     def leg(shares: Array) -> Array:
@@ -159,8 +146,9 @@ def shares_of_time(
         return _STEP * shares + (1 - _STEP) * before
 
     shares, clock, passing = normalised(first[kept]), _Clock(), ~lasting[kept]
-    weights = np.vstack([np.ones(size), abs(measures[:, kept]) * ~passing])
-    while clock.waited <= patience(grid):
+    met = [(abs(each[rows]) * chance).sum(axis=0)[kept] for each in table.measures.values()]
+    weights = np.vstack([np.ones(size), met * ~passing])
+    while clock.waited <= patience(table.states.shape):
         shares, change = _round(leg, shares)
         # What is wrong is the latest change, and the time in states that have none in the end.
         wrong = weights @ abs(change) / np.maximum(weights @ abs(shares), np.finfo(float).tiny)

@@ -106,6 +106,8 @@ class Table(NamedTuple):
 
     def mixed_moves(self, rows: Array, chance: Array) -> Moves:
         """The chain of a policy that draws lots."""
+        if (chance == 1).all():  # it has only one option
+            return self.moves(rows[0])
         rows, chance = rows[chance > 0], chance[chance > 0]
         _, first, alike = np.unique(self.outcome[rows], return_index=True, return_inverse=True)
         rows, chance = rows[first], np.bincount(alike, chance)
