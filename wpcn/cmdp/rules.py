@@ -9,7 +9,7 @@ from wpcn.cmdp.performance import Performance, axes_of, draws_of
 from wpcn.cmdp.steps import Step, one_by_one
 from wpcn.cmdp.table import Table
 from wpcn.cmdp.tabulation import destinations
-from wpcn.cmdp.variables import Space, described
+from wpcn.cmdp.variables import described
 from wpcn.inputs.arrays import Array, distributions, labels, numbers
 from wpcn.inputs.errors import InputError
 
@@ -105,25 +105,23 @@ def _of_rule(rule: Callable[..., Any], table: Table) -> Array:
         return rule(**{name: np.array(value)[()] for name, value in state.items()})
 
     try:
-        return _answers(rule, table.states, table.actions)
+        return _answers(rule, table)
     except Exception as error:
         try:
-            return _answers(on_numpy, table.states, table.actions)
+            return _answers(on_numpy, table)
         except Exception:
             raise error from None
 
 
-def _answers(rule: Callable[..., Any], states: Space, actions: Space) -> Array:
+def _answers(rule: Callable[..., Any], table: Table) -> Array:
     """A rule chooses among the actions just as a step's moves choose among the states."""
-    given = np.zeros((states.size, actions.size))
-    for batch in one_by_one(
-        lambda **state: Step(rule(**state), {}), np.arange(states.size), states
-    ):
-        taken, probabilities = destinations(batch, states, actions, np.zeros_like(batch.pairs))
+    states, actions = table.states, table.actions
+    given, every = np.zeros((states.size, actions.size)), np.arange(states.size)
+    for batch in one_by_one(lambda **state: Step(rule(**state), {}), every, states):
+        taken, probabilities = destinations(batch, actions, np.zeros_like(batch.pairs))
         for chance, (_, action) in zip(probabilities, batch.moves, strict=True):
             missing = [n for n, v in actions.values.items() if n not in action and len(v) > 1]
             if missing and chance.any():
-                at = described(states.point(batch.pairs[0]))
-                raise InputError(f"at {at}: the rule gives no value for {missing[0]}.")
+                raise batch.mistake(0, f"the rule gives no value for {missing[0]}.")
         np.add.at(given, (batch.pairs, taken), probabilities)
     return given

@@ -31,9 +31,14 @@ class Step:
 class Batch(NamedTuple):
     """The steps of some allowed pairs. Every array has one entry for each of the ``pairs``."""
 
+    space: Space  # which numbers the pairs
     pairs: Array
     moves: list[tuple[Array, dict[str, Array]]]
     measures: dict[str, Array]
+
+    def mistake(self, entry: Any, problem: object) -> InputError:
+        """An error that names the pair of this entry."""
+        return InputError(f"at {described(self.space.point(self.pairs[entry]))}: {problem}")
 
 
 def one_by_one(step: Callable[..., Any], pairs: Array, space: Space) -> Iterator[Batch]:
@@ -55,6 +60,7 @@ def one_by_one(step: Callable[..., Any], pairs: Array, space: Space) -> Iterator
     for (moved, measured), rows in alike.items():
         arrays = (np.fromiter(column, object) for column in zip(*rows, strict=True))
         yield Batch(
+            space,
             next(arrays).astype(int),
             [(next(arrays), {name: next(arrays) for name in names}) for names in moved],
             {name: next(arrays) for name in measured},
@@ -62,7 +68,7 @@ def one_by_one(step: Callable[..., Any], pairs: Array, space: Space) -> Iterator
 
 
 def all_at_once(
-    step: Callable[..., Any], pairs: Array, columns: dict[str, Array]
+    step: Callable[..., Any], pairs: Array, space: Space, columns: dict[str, Array]
 ) -> Iterator[Batch]:
     """Call ``step`` once, with an array for each variable."""
 
@@ -82,7 +88,7 @@ def all_at_once(
             return {name: spread(name, value)[kept] for name, value in values.items()}
 
         selected = [(spread("a probability", chance)[kept], select(move)) for chance, move in moves]
-        batch = Batch(pairs[kept], selected, select(measures))
+        batch = Batch(space, pairs[kept], selected, select(measures))
     except Exception as error:
         error.add_note(
             "With vectorized=True, step gets read-only arrays. It needs np.where, np.minimum and & "

@@ -36,10 +36,10 @@ def tabulate(
     measures: dict[str, list[Array]] = {}
     for batch in _batches(step, states, actions, space, vectorized):
         measures = measures or {name: [] for name in batch.measures}
-        for name, values in _measures(batch, space, list(measures)).items():
+        for name, values in _measures(batch, list(measures)).items():
             measures[name].append(values)
         state = batch.pairs // actions.size
-        targets, chances = destinations(batch, space, states, state, tuple(transitions))
+        targets, chances = destinations(batch, states, state, tuple(transitions))
         first, outcome = _distinct([state, *targets, *chances])
         targets, chances = targets[:, first].T, chances[:, first].T
         possible = chances > 0
@@ -90,7 +90,7 @@ def _batches(
             if vectorized:
                 columns = {name: v.repeat(actions.size) for name, v in states.columns(some).items()}
                 columns |= {name: np.tile(v, len(some)) for name, v in every_action.items()}
-                batches = steps.all_at_once(counted, pairs, columns)
+                batches = steps.all_at_once(counted, pairs, space, columns)
             else:
                 batches = steps.one_by_one(counted, pairs, space)
             for batch in batches:
@@ -101,75 +101,61 @@ def _batches(
 
 def _ask_again(step: Callable[..., Any], table: Table, space: Space, vectorized: bool) -> None:
     """Call ``step`` on a few single pairs, and warn if it then answers otherwise."""
+    causes = "It may draw random numbers, where it should list moves with their probabilities."
+    if vectorized:
+        causes += (
+            " Or it may not suit arrays, on which True + True is True, integers overflow at 2**63, "
+            "and np.min takes the least of all pairs where np.minimum was meant. If step only uses "
+            "~, which makes a single True -2, the model is right, and np.logical_not avoids this "
+            "warning."
+        )
     rng = np.random.default_rng(0)
     rows = rng.choice(len(table.pair), min(_ASKED_AGAIN, len(table.pair)), replace=False)
-    pairs = {0, *table.pair[[0, *rows, -1]].tolist(), space.size - 1}
-    for pair in sorted(pairs):
+    for pair in sorted({0, *table.pair[[0, *rows, -1]].tolist(), space.size - 1}):
         try:
             with warnings.catch_warnings(action="ignore"):
-                differs = _difference(step, table, space, pair)
+                batch = next(steps.one_by_one(step, np.array([pair]), space), None)
+                differs = _difference(table, pair, batch)
         except Exception:  # a step that was written for arrays need not take single values
             continue
         if differs:
-            cause = (
-                "It may draw random numbers, where it should list moves with their probabilities."
-            )
-            if vectorized:
-                cause += (
-                    " Or it may not suit arrays, on which True + True is True, integers overflow "
-                    "at 2**63, and np.min takes the least of all pairs where np.minimum was meant."
-                    " If step only uses ~, which makes a single True -2, the model is right, and "
-                    "np.logical_not avoids this warning."
-                )
-            text = (
-                f"at {described(space.point(pair))}, step gives {differs} when it is called again"
-            )
-            warnings.warn(f"{text} with these values alone. {cause}", RuntimeWarning, stacklevel=4)
+            at = described(space.point(pair))
+            text = f"at {at}, step gives {differs} when it is called again with these values alone."
+            warnings.warn(f"{text} {causes}", RuntimeWarning, stacklevel=4)
             return
 
 
-def _difference(step: Callable[..., Any], table: Table, space: Space, pair: int) -> str:
-    """What ``step`` now says about this pair that the table does not, or "" if they agree."""
-    batches, (row,) = (
-        list(steps.one_by_one(step, np.array([pair]), space)),
-        (table.pair == pair).nonzero(),
-    )
-    if not (batches and len(row)):
-        return "another value of allowed" if batches or len(row) else ""
-    for name, (now,) in _measures(batches[0], space, list(table.measures)).items():
+def _difference(table: Table, pair: int, batch: Batch | None) -> str:
+    """What a batch of this one pair says that the table does not, or "" if they agree."""
+    (row,) = (table.pair == pair).nonzero()
+    if not (batch and len(row)):
+        return "another value of allowed" if batch or len(row) else ""
+    for name, (now,) in _measures(batch, list(table.measures)).items():
         (before,) = table.measures[name][row]
         if not np.isclose(now, before, _SUM_ERROR, STEP_ERROR):
             return f"{name}={shown(now)} instead of {shown(before)}"
-    targets, chances = destinations(batches[0], space, table.states, table.state(row))
+    targets, chances = destinations(batch, table.states, table.state(row))
     _, target, chance = table.outcomes.take(table.outcome[row])
-    _, place = np.unique(np.append(targets, target), return_inverse=True)
-    return (
-        "other moves"
-        if abs(np.bincount(place, np.append(chances, -chance))).max() > _SUM_ERROR
-        else ""
-    )
+    change = np.bincount(np.append(targets, target), np.append(chances, -chance))
+    return "other moves" if abs(change).max() > _SUM_ERROR else ""
 
 
-def _mistake(space: Space, pair: int, problem: object) -> InputError:
-    return InputError(f"at {described(space.point(pair))}: {problem}")
-
-
-def _measures(batch: Batch, space: Space, names: list[str]) -> dict[str, Array]:
+def _measures(batch: Batch, names: list[str]) -> dict[str, Array]:
     """The batch's measures as floats. Every allowed pair must have the same names."""
     if set(batch.measures) != set(names) or not names:
         problem = f"the measures are {list(batch.measures)}, but other steps have {names}."
-        raise _mistake(space, batch.pairs[0], problem if names else "the step has no measures.")
+        raise batch.mistake(0, problem if names else "the step has no measures.")
     measures = {name: as_numbers(values) for name, values in batch.measures.items()}
     for name, values in measures.items():
         if not np.isfinite(values).all():
             i = np.isfinite(values).argmin()
             problem = f"the measure {name} is {shown(unwrapped(batch.measures[name][i]))}"
-            raise _mistake(space, batch.pairs[i], f"{problem}, and not a finite number.")
+            raise batch.mistake(i, f"{problem}, and not a finite number.")
     return measures
 
 
 def destinations(
-    batch: Batch, space: Space, among: Space, origin: Array, markov: tuple[str, ...] = ()
+    batch: Batch, among: Space, origin: Array, markov: tuple[str, ...] = ()
 ) -> tuple[Array, Array]:
     """Where in ``among`` the moves lead from ``origin``, and their chances, by (move, pair)."""
     chances = np.array([as_numbers(chance) for chance, _ in batch.moves])
@@ -179,21 +165,21 @@ def destinations(
         i = valid.argmin()
         given = ", ".join(shown(unwrapped(chance[i])) for chance, _ in batch.moves[:12])
         problem = f"the probabilities must be 0 or more and sum to 1, but they are {given}"
-        raise _mistake(space, batch.pairs[i], f"{problem}, and their sum is {total[i]:.9g}.")
+        raise batch.mistake(i, f"{problem}, and their sum is {total[i]:.9g}.")
 
     targets = np.tile(origin, (len(chances), 1))
     for target, possible, (_, move) in zip(targets, chances > 0, batch.moves, strict=True):
         for name, values in move.items() if possible.any() else ():
-            pair = batch.pairs[possible.argmax()]
+            first = possible.argmax()
             if name not in among.values:
-                raise _mistake(space, pair, unknown("variable", name, among.values))
+                raise batch.mistake(first, unknown("variable", name, among.values))
             if name in markov:
-                raise _mistake(space, pair, f"{name} moves by itself, so a move may not name it.")
+                raise batch.mistake(first, f"{name} moves by itself, so a move may not name it.")
             position = among.find(name, values)
             missing = possible & (position < 0)
             if missing.any():
                 i = missing.argmax()
-                raise _mistake(space, batch.pairs[i], among.not_listed(name, values[i]))
+                raise batch.mistake(i, among.not_listed(name, values[i]))
             target += possible * among.stride[name] * (position - among.position(name, origin))
     return targets, chances.clip(0) / total
 
