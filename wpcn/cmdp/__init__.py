@@ -92,15 +92,15 @@ def solve(
 
     rewards, costs = table.measures.values()
     limit = Limit("cost", 1, float(min(budget, costs.max())))
-    found, rows, chance, _, _ = optimum(table, rewards, [limit], start, discount)
+    found, chance, _, _ = optimum(table, rewards, [limit], start, discount)
     if chance is None:
         earned, spent = zip(*(policy.means for policy in found.policies), strict=True)
         chance = mixing.cheaper_alone(earned, spent, len(start))
-    choices = read_only(table.pair[rows] % table.actions.size)
+    choices = read_only(table.pair[found.rows] % table.actions.size)
     return Result(
         reward=float(found.means[0]),
         cost=float(found.means[1]),
         multiplier=float(found.prices[0]),
-        policy=read_only(table.by_action(rows, chance)),
+        policy=read_only(table.by_action(found.rows, chance)),
         mixture=tuple(zip(found.weights.tolist(), choices, strict=True)),
     )

@@ -47,6 +47,11 @@ class Optimum(NamedTuple):
         return self.weights @ [policy.sizes for policy in self.policies]
 
     @property
+    def rows(self) -> Array:
+        """The table's rows that are played, by (policy, state)."""
+        return np.array([policy.rows for policy in self.policies])
+
+    @property
     def time(self) -> Array:
         """The mixture's share of the time, by (policy, state)."""
         return self.weights[:, None] * [policy.shares for policy in self.policies]

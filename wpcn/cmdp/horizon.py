@@ -12,7 +12,6 @@ one entry for each step and state, with the state changing fastest.
 import numpy as np
 
 from wpcn.cmdp.pricing import Accuracy, Policy, Pricing
-from wpcn.cmdp.problem import TabularProblem
 from wpcn.cmdp.table import Drift, Table
 from wpcn.inputs.arrays import Array
 
@@ -33,18 +32,10 @@ def visits(table: Table, start: Array, rows: Array, chance: Array) -> Array:
 
 
 class Induction(Pricing):
-    """The pricing for a horizon of this many ``steps``."""
-
-    def __init__(self, problem: TabularProblem, totals: list[Array], steps: int) -> None:
-        super().__init__(problem, totals)
-        self.steps, self.is_long_run = steps, False
-        self._states = np.arange(len(problem.start))
-
-    def chosen(self, by_option: Array, choice: Array) -> Array:
-        return by_option[self._states, choice.reshape(self.steps, -1)].ravel()
+    """The pricing for a problem with a horizon."""
 
     def evaluate(self, choice: Array, near: Policy | None = None) -> Policy:
-        rows = self.chosen(self.problem.rows, choice)[None]
+        rows = self.problem.played(choice)[None]
         shares = visits(self.problem.table, self.problem.start, rows, np.ones(rows.shape))
         return self._policy(choice, shares)
 
@@ -54,14 +45,15 @@ class Induction(Pricing):
     def best(
         self, weights: Array, accuracy: Accuracy, start: Policy | None = None
     ) -> tuple[Policy, float]:
-        profit = self._profit(weights) / self.steps
-        q_values = np.empty((self.steps, *profit.shape))
-        values = np.zeros((self.steps + 1, len(profit)))
-        for t in reversed(range(self.steps)):
+        steps = self.problem.steps
+        profit = self._profit(weights) / steps
+        q_values = np.empty((steps, *profit.shape))
+        values = np.zeros((steps + 1, len(profit)))
+        for t in reversed(range(steps)):
             q_values[t] = now = profit + self.problem.expect(values[t + 1])
             values[t] = now.max(axis=1)
         self.values, q_values = values[:-1], q_values.reshape(-1, profit.shape[1])
-        self.regret = self.steps * (self.values.reshape(-1, 1) - q_values)
+        self.regret = steps * (self.values.reshape(-1, 1) - q_values)
         return self.evaluate(q_values.argmax(axis=1)), float(self.problem.start @ values[0])
 
     def prove(self, policy: Policy, weights: Array, accuracy: Accuracy) -> tuple[Policy, float]:

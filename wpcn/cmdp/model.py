@@ -129,7 +129,7 @@ class Model:
         for limit, price in zip(finite, found.prices.tolist(), strict=True):
             multipliers[limit.measure] += limit.sign * price  # its two sides pull opposite ways
             weights.append((limit.measure, -limit.sign * price))
-        played = Played(answer.rows, found.time, answer.chance, found.weights.tolist())
+        played = Played(found.rows, found.time, answer.chance, found.weights.tolist())
         return replace(
             scoring.performance(played, table, horizon),
             multipliers={name: abs(price) for name, price in multipliers.items()},

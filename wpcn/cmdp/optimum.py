@@ -37,14 +37,13 @@ class Limit(NamedTuple):
 
 
 class Answer(NamedTuple):
-    """The best mixture, with the table's ``rows`` that it plays by (policy, state).
+    """The best mixture, the states' values at its prices, and the most that it may fall short.
 
-    ``chance`` has the same shape, and is how often a stationary policy that earns the same follows
-    each of the mixed policies. It is ``None`` if no such policy was found.
+    ``chance`` is how often a stationary policy that earns the same follows each of the mixed
+    policies, by (policy, state). It is ``None`` if no such policy was found.
     """
 
     mixture: Optimum
-    rows: Array
     chance: Array | None
     values: Array
     gap: float
@@ -62,33 +61,27 @@ def optimum(
     """The most ``reward``, which is given for each row, within the limits."""
     costs = [limit.sign * table.measures[limit.measure] for limit in limits]
     budgets = np.array([limit.sign * limit.value for limit in limits])
-    problem = TabularProblem(table, table.undominated([-reward, *costs]), start, discount)
-
-    def pricing_of(*totals: Array) -> Pricing:
-        by_option = [total[problem.rows] for total in totals]
-        return Induction(problem, by_option, horizon) if horizon else Pricing(problem, by_option)
-
-    pricing = pricing_of(reward, *costs)
+    kept = table.undominated([-reward, *costs])
+    problem = TabularProblem(table, kept, start, discount, horizon)
+    method = Induction if horizon else Pricing
+    pricing = method(problem, [reward, *costs])
     aim = 0.0 if pricing.is_small else tolerance
     found = columns.search(pricing, budgets, aim)
     if found is None:
 
-        def least(i: int, kept: list[int]) -> Optimum | None:
-            return columns.search(
-                pricing_of(-costs[i], *(costs[j] for j in kept)), budgets[kept], aim
-            )
+        def least(i: int, others: list[int]) -> Optimum | None:
+            totals = [-costs[i], *(costs[j] for j in others)]
+            return columns.search(method(problem, totals), budgets[others], aim)
 
         raise Infeasible(_conflict(limits, least))
 
     chance = None
     for candidate in _equally_good(pricing, found, budgets, aim):
         simple = simplified(pricing, candidate, aim)
-        if (chance := stationary(pricing, simple)) is not None:
+        if (chance := stationary(problem, simple)) is not None:
             found = simple
             break
-    gap = _gap(pricing, found, tolerance)
-    rows = np.array([pricing.chosen(problem.rows, policy.choice) for policy in found.policies])
-    return Answer(found, rows, chance, pricing.values, gap)
+    return Answer(found, chance, pricing.values, _gap(pricing, found, tolerance))
 
 
 def _equally_good(
@@ -123,7 +116,7 @@ def _gap(pricing: Pricing, found: Optimum, tolerance: float) -> float:
     cause = "No better policy was found, but the bound could not rule one out."
     if is_rounding:
         cause = f"That is rounding error, since the priced measures are as large as {size:.3g}."
-    elif pricing.is_long_run and not pricing.sweeps_first:
+    elif pricing.problem.is_long_run and not pricing.sweeps_first:
         moves = [pricing.problem.moves(policy.choice) for policy in found.policies]
         steps = max(LongRunChain(each, len(pricing.values)).length.max() for each in moves)
         if steps * MEAN_ERROR > 1:

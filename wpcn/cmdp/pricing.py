@@ -35,6 +35,7 @@ class Policy(NamedTuple):
     """A deterministic policy, its share of time in each state, and its R and E_i from the start."""
 
     choice: Array
+    rows: Array  # of the table, which those options stand for
     shares: Array
     means: Array
     sizes: Array  # the means of the absolute values, by which rounding errors are judged
@@ -43,16 +44,16 @@ class Policy(NamedTuple):
 class Pricing:
     """Solves one problem at one set of prices after another, each time from the last solution.
 
-    ``totals`` has the reward and then each cost, by (state, option). After ``prove``, ``values``
-    holds the values of the states, and ``regret`` what each option loses against its state's best.
+    ``totals`` has the reward and then each cost, for each row of the table. After ``prove``,
+    ``values`` holds the states' values, and ``regret`` what each option loses against the best.
     """
 
     def __init__(
         self, problem: TabularProblem, totals: list[Array], allowed: Array | bool = True
     ) -> None:
         self.problem, self.totals, self.allowed = problem, totals, allowed
-        states = len(problem.start)
-        self.is_small, self.is_long_run = states <= sweeping.SMALL, problem.discount is None
+        self._by_option, states = [total[problem.rows] for total in totals], len(problem.start)
+        self.is_small = states <= sweeping.SMALL
         self.sweeps_first = not self.is_small
         work = problem.rows.size + problem.table.outcomes.counts.sum()
         self._sweeps = 1 + min(_FACTORISING * states // work, 50)
@@ -61,10 +62,6 @@ class Pricing:
         self._reachable = np.ones(states, bool)  # until the others are found to be in the way
         self._latest: Policy | None = None
         self._solved: deque[tuple[Array, Array]] = deque(maxlen=len(totals))  # weights and values
-
-    def chosen(self, by_option: Array, choice: Array) -> Array:
-        """Each state's entry for the option that it chooses."""
-        return chosen(by_option, choice)
 
     def reached(self, policy: Policy) -> Array:
         """Whether the policy can reach each state."""
@@ -78,7 +75,7 @@ class Pricing:
         problem, start = self.problem, self.problem.start
         if not self.sweeps_first:
             return self._policy(choice, problem.chain(choice).occupancy(start))
-        rows, guess = chosen(problem.rows, choice)[None], near.shares if near else None
+        rows, guess = problem.played(choice)[None], near.shares if near else None
         shares = sweeping.shares_of_time(
             problem.table, rows, np.ones(rows.shape), start, problem.discount, guess
         )
@@ -155,16 +152,17 @@ class Pricing:
         self.values, self._gains = settled.bias, np.array([settled.gain, settled.gain_tie])
         if weights is not None and len(weights) > 1 and not weights[1:].any():
             # Without prices, we take the cheapest of the policies that are equally good.
-            saving = np.where(settled.tied(), -sum(self.totals[1:]), -np.inf)
+            saving = np.where(settled.tied(), -sum(self._by_option[1:]), -np.inf)
             settled = policy_iteration(problem, saving, settled.choice, self._sweeps)
         shares = settled.chain.occupancy(problem.start)
         self._latest = self._policy(settled.choice, shares)
         return self._latest, float(shares @ chosen(profit, settled.choice))
 
     def _profit(self, weights: Array) -> Array:
-        priced = sum(w * total for w, total in zip(weights, self.totals, strict=True))
+        priced = sum(w * total for w, total in zip(weights, self._by_option, strict=True))
         return np.where(self.allowed, priced, -np.inf)
 
     def _policy(self, choice: Array, shares: Array) -> Policy:
-        met = shares * [self.chosen(total, choice) for total in self.totals]
-        return Policy(choice, shares, met.sum(axis=1), abs(met).sum(axis=1))
+        rows = self.problem.played(choice)
+        met = shares * [total[rows] for total in self.totals]
+        return Policy(choice, rows, shares, met.sum(axis=1), abs(met).sum(axis=1))

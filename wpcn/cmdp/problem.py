@@ -17,13 +17,20 @@ _PORTION = 200_000  # entries of the outcomes whose moves are spelt out at one t
 class TabularProblem:
     """A ``Problem`` whose options are some rows of a table. ``rows`` is by (state, option)."""
 
-    def __init__(self, table: Table, kept: Array, start: Array, discount: float | None) -> None:
+    def __init__(
+        self, table: Table, kept: Array, start: Array, discount: float | None, horizon: int | None
+    ) -> None:
         self.table, self.start, self.discount = table, start, discount
+        self.steps, self.is_long_run = horizon or 1, discount is None and horizon is None
         # With each option's numbers side by side in memory, a state's largest is found far sooner.
         self.rows = np.asfortranarray(table.by_state(kept))
         self._outcome = table.outcome[self.rows]
         self._owner = np.zeros(len(table.outcomes.counts), int)  # the state of each outcome
         self._owner[table.outcome] = table.state()
+
+    def played(self, choice: Array) -> Array:
+        """The rows of these options. With a horizon, both run through the steps in turn."""
+        return self.rows[np.arange(len(self.rows)), choice.reshape(self.steps, -1)].ravel()
 
     def expect(self, values: Array) -> Array:
         return self.table.expect(values)[self._outcome]
@@ -33,7 +40,7 @@ class TabularProblem:
         return lambda values: matrix @ self.table.drifted(values)
 
     def moves(self, choice: Array) -> Moves:
-        return self.table.moves(chosen(self.rows, choice))
+        return self.table.moves(self.played(choice))
 
     def chain(self, choice: Array) -> Chain:
         return chain_of(self.moves(choice), self.discount)

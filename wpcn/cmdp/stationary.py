@@ -6,14 +6,13 @@ fail only in the long run, if the policies settle in separate sets of states, so
 to check it. Before that, we make the policies differ in as few states as we can.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from wpcn.cmdp import mixing
 from wpcn.cmdp.columns import Optimum
 from wpcn.cmdp.iteration import chosen
 from wpcn.cmdp.pricing import Policy, Pricing
+from wpcn.cmdp.problem import TabularProblem
 from wpcn.cmdp.sweeping import shares_of_time
 from wpcn.cmdp.tolerances import AGREEMENT, MEAN_ERROR, STEP_ERROR
 from wpcn.inputs.arrays import Array
@@ -51,8 +50,8 @@ def _tidied(pricing: Pricing, policy: Policy, tie: float) -> Policy:
     tidy = pricing.evaluate(np.where(worse, best, policy.choice), policy)
     if (abs(tidy.means - policy.means) <= MEAN_ERROR * policy.sizes).all():
         return tidy
-    worse &= ~pricing.reached(policy)
-    return policy._replace(choice=np.where(worse, best, policy.choice))
+    choice = np.where(worse & ~pricing.reached(policy), best, policy.choice)
+    return policy._replace(choice=choice, rows=pricing.problem.played(choice))
 
 
 def _neighbours(
@@ -79,27 +78,21 @@ def _neighbours(
     return over, within
 
 
-def stationary(pricing: Pricing, found: Optimum) -> Array | None:
+def stationary(problem: TabularProblem, found: Optimum) -> Array | None:
     """The probability of following each policy, by (policy, state), if that earns the same."""
-    table, start, time = pricing.problem.table, pricing.problem.start, found.time
-    rows = np.array(
-        [pricing.chosen(pricing.problem.rows, policy.choice) for policy in found.policies]
-    )
-    measures = np.array([values[rows] for values in table.measures.values()])
-    first = np.arange(len(rows))[:, None] == np.zeros(rows.shape[1])
-    for elsewhere in _in_idle_states(pricing, found, first):
-        chance = mixing.shares(time, elsewhere, first)
-        if len(rows) == 1 or not pricing.is_long_run:
-            return chance
-        played = chance * shares_of_time(table, rows, chance, start, None, time.sum(axis=0))
+    table, rows, time = problem.table, found.rows, found.time
+
+    def earns_the_same(chance: Array) -> bool:
+        played = chance * shares_of_time(table, rows, chance, problem.start, None, time.sum(axis=0))
+        measures = np.array([values[rows] for values in table.measures.values()])
         error = (measures * (played - time)).sum(axis=(1, 2))
-        if (abs(error) <= AGREEMENT * (abs(measures) * time).sum(axis=(1, 2))).all():
-            return chance
-    return None
+        return (abs(error) <= AGREEMENT * (abs(measures) * time).sum(axis=(1, 2))).all()
 
-
-def _in_idle_states(pricing: Pricing, found: Optimum, first: Array) -> Iterator[Array]:
-    """A state with no time follows one policy, unless a draw there decides where it settles."""
-    yield first
+    # A state with no time follows the first policy, unless a draw there decides where it settles.
+    first = np.arange(len(rows))[:, None] == np.zeros(rows.shape[1])
+    chance = mixing.shares(time, first)
+    if len(rows) == 1 or not problem.is_long_run or earns_the_same(chance):
+        return chance
     choices = [policy.choice for policy in found.policies]
-    yield mixing.passage(pricing.problem, choices, found.weights.tolist())
+    chance = mixing.shares(time, mixing.passage(problem, choices, found.weights.tolist()), first)
+    return chance if earns_the_same(chance) else None
