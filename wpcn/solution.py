@@ -158,7 +158,7 @@ class Solution(InSiUnits):
         time = weights * [component.occupancy for component in self.components]
         passage = mixing.passage(process, choices, self.weights)
         chance = mixing.shares(time, passage, np.broadcast_to(weights, time.shape))
-        if not mixing.same_totals(mixing.occupation(process, choices, chance), time, tables):
+        if not mixing.same_totals(process.occupation(choices, chance), time, tables):
             earned, spent = zip(*((c.reward, c.cost) for c in self.components), strict=True)
             chance = mixing.cheaper_alone(earned, spent, len(process.start))
         kept = {name: policy[name] for name in names}

@@ -16,7 +16,6 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from wpcn.cmdp.chain import Chain
-from wpcn.cmdp.graph import Moves
 from wpcn.cmdp.tolerances import MEAN_ERROR, STEP_ERROR
 from wpcn.inputs.arrays import Array
 
@@ -33,11 +32,8 @@ class Problem(Protocol):
     def follow(self, choice: Array) -> Callable[[Array], Array]:
         """A quicker ``expect`` for these options alone, which gives one mean for each state."""
 
-    def moves(self, choice: Array) -> Moves:
-        """Where the states lead when they take these options."""
-
     def chain(self, choice: Array) -> Chain:
-        """The Markov chain of those moves."""
+        """The Markov chain of the states when they take these options."""
 
 
 class Settled(NamedTuple):

@@ -9,8 +9,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from wpcn.cmdp.chain import chain_of
-from wpcn.cmdp.graph import Moves
 from wpcn.cmdp.iteration import Problem
 from wpcn.cmdp.tolerances import AGREEMENT, STEP_ERROR
 from wpcn.inputs.arrays import Array
@@ -31,16 +29,6 @@ def same_totals(achieved: Array, promised: Array, tables: Sequence[Array]) -> bo
         abs(((achieved - promised) * table).sum()) <= (allowed * abs(table)).sum()
         for table in tables
     )
-
-
-def occupation(problem: Problem, choices: Sequence[Array], chance: Array) -> Array:
-    """The share of time, by (policy, state), when each step follows a policy with this chance."""
-    moves = [problem.moves(choice) for choice in choices]
-    weighted = [
-        m._replace(chance=m.chance * row[m.source]) for m, row in zip(moves, chance, strict=True)
-    ]
-    together = Moves(*map(np.concatenate, zip(*weighted, strict=True)))
-    return chance * chain_of(together, problem.discount).occupancy(problem.start)
 
 
 def passage(problem: Problem, choices: Sequence[Array], weights: Sequence[float]) -> Array:

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from wpcn import link
-from wpcn.cmdp import mixing
 from wpcn.inputs.arrays import Array
 from wpcn.link import Action
 from wpcn.policies import tables
@@ -61,7 +60,7 @@ def _chosen_in_each_block(
     for action in actions:
         process.require_feasible(action)
     choices = [link.next_level(process.scenario, process.k, process.level, a) for a in actions]
-    time = mixing.occupation(process, choices, chances)
+    time = process.occupation(choices, chances)
     weights = time.sum(axis=1, keepdims=True)
     conditional = np.divide(time, weights, out=np.zeros_like(time), where=weights > 0)
     components = []

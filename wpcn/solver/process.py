@@ -1,6 +1,6 @@
 """A scenario and its menu, in the form that the constrained-MDP solver takes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -87,6 +87,16 @@ class Process:
         if (key := choice.tobytes()) not in self._latest:
             self._latest = {key: chain_of(self.moves(choice), self.discount)}
         return self._latest[key]
+
+    def occupation(self, choices: Sequence[Array], chance: Array) -> Array:
+        """The share of time, by (policy, state), if each step follows a policy with this chance."""
+        moves = map(self.moves, choices)
+        weighted = [
+            Moves(source, target, probability * row[source])
+            for (source, target, probability), row in zip(moves, chance, strict=True)
+        ]
+        together = Moves(*map(np.concatenate, zip(*weighted, strict=True)))
+        return chance * chain_of(together, self.discount).occupancy(self.start)
 
     def reward_and_cost(self, action: Action) -> tuple[Array, Array]:
         """The reward (3) and the cost (4) of taking this action in each state."""
