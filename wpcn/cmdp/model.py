@@ -264,10 +264,8 @@ def _spaces(states: Mapping[str, Any], actions: Mapping[str, Any]) -> tuple[Spac
             raise InputError(f"{name} is both a state and an action. Give each its own name.")
         if isinstance(values, Markov):
             raise InputError(f"{name} is an action, and only a state variable can be Markov.")
-    lists = {name: listed(name, values) for name, values in {**states, **actions}.items()}
-    counts = {name: len(values) for name, values in lists.items()}
-    sizes.require_few("states", {name: counts[name] for name in states}, sizes.MAX_STATES)
-    sizes.require_few("pairs of a state and an action", counts, sizes.MAX_PAIRS)
-    return Space({name: lists[name] for name in states}), Space(
-        {name: lists[name] for name in actions}
-    )
+    states = {name: listed(name, values) for name, values in states.items()}
+    actions = {name: listed(name, values) for name, values in actions.items()}
+    sizes.require_few("states", states, sizes.MAX_STATES)
+    sizes.require_few("pairs of a state and an action", states | actions, sizes.MAX_PAIRS)
+    return Space(states), Space(actions)
