@@ -21,7 +21,7 @@ from wpcn.cmdp.tabulation import tabulate
 from wpcn.cmdp.values import Priced
 from wpcn.cmdp.variables import Markov, Space, listed
 from wpcn.inputs.arrays import Array, distributions, labels, numbers
-from wpcn.inputs.errors import InputError, is_number, shown, unknown, unwrapped, whole
+from wpcn.inputs.errors import InputError, is_number, shown, unwrapped, whole
 
 
 class Arrays(NamedTuple):
@@ -117,15 +117,16 @@ class Model:
             raise InputError(f"tolerance={shown(tolerance)} must be a number, 0 or more.")
         if (maximize is None) == (minimize is None):
             raise InputError("solve needs one objective: give either maximize= or minimize=.")
-        reward = self._measure(maximize) if minimize is None else -self._measure(minimize)
-        limits = self._limits("at_most", at_most, 1) + self._limits("at_least", at_least, -1)
+        objective, sense = (maximize, 1.0) if minimize is None else (minimize, -1.0)
+        reward = sense * self._table.measure(objective)
+        limits = [*self._limits("at_most", at_most, 1), *self._limits("at_least", at_least, -1)]
         finite = [limit for limit in limits if math.isfinite(limit.value)]
         first, discount = self._start(start), checked_discount(discount)
         table, horizon = self._table, self._horizon(horizon, discount)
         answer = optimum(table, reward, finite, first, discount, tolerance, horizon)
         found = answer.mixture
         multipliers = {limit.measure: 0.0 for limit in limits}
-        weights = [(str(maximize), 1.0) if minimize is None else (minimize, -1.0)]
+        weights = [(str(objective), sense)]
         for limit, price in zip(finite, found.prices.tolist(), strict=True):
             multipliers[limit.measure] += limit.sign * price  # its two sides pull opposite ways
             weights.append((limit.measure, -limit.sign * price))
@@ -195,26 +196,20 @@ class Model:
         sizes.require_short(f"a policy for {steps:,} steps", count, sizes.MAX_PAIRS)
         return steps
 
-    def _measure(self, name: object) -> Array:
-        if not isinstance(name, str) or name not in self._table.measures:
-            raise unknown("measure", name, map(str, self._table.measures))
-        return self._table.measures[name]
-
-    def _limits(self, kind: str, given: Mapping[str, float] | None, sign: int) -> list[Limit]:
-        limits = [Limit(name, sign, unwrapped(v)) for name, v in _named(kind, given).items()]
-        for name, _, value in limits:
-            self._measure(name)
+    def _limits(self, kind: str, given: Mapping[str, float] | None, sign: int) -> Iterator[Limit]:
+        for name, bound in _named(kind, given).items():
+            self._table.measure(name)
+            value = unwrapped(bound)
             if not (is_number(value) or (isinstance(value, float) and value == sign * math.inf)):
                 raise InputError(f"{kind} must give {name} a number, not {shown(value)}.")
-        return [limit._replace(value=float(limit.value)) for limit in limits]
+            yield Limit(name, sign, float(value))
 
     def _start(self, start: Any) -> Array:
         """The probability of each first state."""
         if isinstance(start, list | tuple | Iterator):
             chances, points = zip(*lottery(start), strict=True)
-            return distributions("start", numbers("start", chances)) @ list(
-                map(self._start, points)
-            )
+            weights = distributions("start", numbers("start", chances))
+            return weights @ [self._start(point) for point in points]
         positions = self._table.states.positions(_named("start", start))
         factors = [
             _steady_state(name, self._transitions[name])

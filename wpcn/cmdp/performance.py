@@ -14,7 +14,7 @@ from wpcn.cmdp.table import Table
 from wpcn.cmdp.values import Priced
 from wpcn.cmdp.variables import Space, described
 from wpcn.inputs.arrays import Array, read_only
-from wpcn.inputs.errors import InputError, shown, unknown
+from wpcn.inputs.errors import InputError, shown
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -118,12 +118,8 @@ class Performance:
 
     def distribution(self, measure: str) -> tuple[Array, Array]:
         """The distinct values that a measure takes, in rising order, and their shares of time."""
-        if not isinstance(measure, str) or measure not in self.means:
-            raise unknown("measure", measure, map(str, self.means))
         rows, time, _, _ = self._played
-        values, which = np.unique(
-            self._table.measures[measure][rows[time > 0]], return_inverse=True
-        )
+        values, which = np.unique(self._table.measure(measure)[rows[time > 0]], return_inverse=True)
         return values, np.bincount(which, time[time > 0])
 
     def plot(self, x: str, y: str | None = None, **fixed: Any) -> Any:

@@ -19,6 +19,7 @@ import scipy
 from wpcn.cmdp.graph import Moves
 from wpcn.cmdp.variables import Space
 from wpcn.inputs.arrays import Array
+from wpcn.inputs.errors import unknown
 
 _WORTHWHILE = 0.05  # the share of the rows that a round of `undominated` must settle to go on
 
@@ -83,6 +84,12 @@ class Table(NamedTuple):
     def state(self, rows: Array | slice = slice(None)) -> Array:
         """The state that each of these rows belongs to."""
         return self.pair[rows] // self.actions.size
+
+    def measure(self, name: object) -> Array:
+        """The measure that a user has named."""
+        if not isinstance(name, str) or name not in self.measures:
+            raise unknown("measure", name, map(str, self.measures))
+        return self.measures[name]
 
     def drifted(self, values: Array) -> Array:
         """From each state, the mean of ``values`` after the drift."""
