@@ -64,15 +64,11 @@ def search(pricing: Pricing, limits: Array, tolerance: float) -> Optimum | None:
 
 
 def _search(pricing: Pricing, limits: Array, tolerance: float, bar: tqdm) -> Optimum | None:
-    def column(policy: Policy) -> tuple[float, Array]:
-        """The reward and the excess. A cost may pass its limit by its own rounding error."""
-        return policy.means[0], policy.means[1:] - limits - MEAN_ERROR * policy.sizes[1:]
-
-    simplex: Simplex[Policy] = Simplex(len(limits))
+    simplex = Simplex(limits)
     centre = 0 * limits  # the prices that gave the lowest bound
     policy, lowest = pricing.best(np.append(1, centre), _accuracy(0.0, 0.0, bar))
     while True:
-        simplex.enter(policy, *column(policy))
+        simplex.enter(policy)
         value, own = simplex.duals()
         # The rest of the tolerance is kept for the step from a mixture to a simple policy.
         target = tolerance * abs(value) / 2
@@ -91,11 +87,11 @@ def _search(pricing: Pricing, limits: Array, tolerance: float, bar: tqdm) -> Opt
             policy, upper = pricing.best(weights, accuracy, start)
             if simplex.feasible and upper + paid < lowest:
                 centre, lowest = prices, upper + paid
-            if upper + paid - value > target and simplex.improves(*column(policy)):
+            if upper + paid - value > target and simplex.improves(policy):
                 break
         else:
             policy, upper = pricing.prove(policy, weights, accuracy)
-            if upper + paid - value <= target or not simplex.improves(*column(policy)):
+            if upper + paid - value <= target or not simplex.improves(policy):
                 return _mixture(simplex, upper + paid) if simplex.feasible else None
 
 
@@ -109,7 +105,7 @@ def _accuracy(present: float, target: float, bar: tqdm) -> Accuracy:
     return accuracy
 
 
-def _mixture(simplex: Simplex[Policy], bound: float) -> Optimum:
+def _mixture(simplex: Simplex, bound: float) -> Optimum:
     """The policies of the basis. If they can, they make no use of the error that was forgiven."""
     prices = simplex.duals()[1]
     policies = {row: policy for row, policy in enumerate(simplex.basis) if policy}

@@ -13,24 +13,23 @@ as whole numbers over one common denominator, which is far quicker than reducing
 """
 
 from fractions import Fraction
-from typing import Generic, TypeVar
 
 import numpy as np
 
-from wpcn.cmdp.tolerances import STEP_ERROR
+from wpcn.cmdp.pricing import Policy
+from wpcn.cmdp.tolerances import MEAN_ERROR, STEP_ERROR
 from wpcn.inputs.arrays import Array
 
-Column = TypeVar("Column")
 
+class Simplex:
+    """``basis`` has the policy of each row, or ``None`` where its column is not a policy."""
 
-class Simplex(Generic[Column]):
-    """``basis`` has the column of each row, or ``None`` where that is not a policy."""
-
-    def __init__(self, limits: int) -> None:
-        self._units = np.eye(limits + 2, dtype=int).astype(object)
+    def __init__(self, limits: Array) -> None:
+        self._limits = limits
+        self._units = np.eye(len(limits) + 2, dtype=int).astype(object)
         self._inverse, self._denominator = self._units.copy(), 1
         self._scales = self._units.diagonal().copy()  # which made each column's entries whole
-        self.basis: list[Column | None] = [None] * (limits + 2)
+        self.basis: list[Policy | None] = [None] * (len(limits) + 2)
         self.feasible = False
 
     def duals(self) -> tuple[float, Array]:
@@ -38,15 +37,15 @@ class Simplex(Generic[Column]):
         row = self._inverse[0] if self.feasible else -self._inverse[1]
         return row[1] / self._denominator, (row[2:] / self._denominator).astype(float)
 
-    def improves(self, reward: float, excess: Array) -> bool:
+    def improves(self, policy: Policy) -> bool:
         """Whether this policy would raise the value by more than rounding error."""
-        entries, scale = _whole(reward, excess)
+        entries, scale = self._column(policy)
         row = self._inverse[0] if self.feasible else -self._inverse[1]
         return -(row @ entries) * round(1 / STEP_ERROR) > abs(row[1]) * scale
 
-    def enter(self, column: Column, reward: float, excess: Array) -> None:
+    def enter(self, policy: Policy) -> None:
         """Bring a policy into the basis, and then the slack of any limit with a negative price."""
-        self._pivot(column, *_whole(reward, excess))
+        self._pivot(policy, *self._column(policy))
         while (prices := self.duals()[1]).min(initial=0) < 0:
             self._pivot(None, self._units[2 + prices.argmin()], 1)
 
@@ -55,7 +54,12 @@ class Simplex(Generic[Column]):
         right, scale = _whole(0.0, excess)
         return (self._scales * (self._inverse @ right) / (scale * self._denominator)).astype(float)
 
-    def _pivot(self, column: Column | None, entries: Array, scale: int) -> None:
+    def _column(self, policy: Policy) -> tuple[Array, int]:
+        """A cost may pass its limit by its own rounding error."""
+        excess = policy.means[1:] - self._limits - MEAN_ERROR * policy.sizes[1:]
+        return _whole(policy.means[0], excess)
+
+    def _pivot(self, policy: Policy | None, entries: Array, scale: int) -> None:
         """The new column takes the place of the first one whose weight falls to 0."""
         inverse, rates = self._inverse, self._inverse @ entries
         # Further columns break ties as if each limit were relaxed a little. This prevents
@@ -69,7 +73,7 @@ class Simplex(Generic[Column]):
         # This division leaves no remainder, because every entry is a determinant of whole numbers.
         self._inverse = (inverse * rates[row] - np.outer(rates, inverse[row])) // self._denominator
         self._inverse[row], self._denominator = inverse[row], rates[row]
-        self.basis[row], self._scales[row] = column, scale
+        self.basis[row], self._scales[row] = policy, scale
         self.feasible |= row == 1
 
 
