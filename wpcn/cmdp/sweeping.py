@@ -100,16 +100,14 @@ def _better_values(
 ) -> Array:
     """The values after one round of a policy."""
 
-    def leg(values: Array) -> Array:
-        before = values
-        for _ in range(_LEG):
-            before, values = values, follow(values if future == 1 else future * values)
-            values += earned
-        values = _STEP * values + (1 - _STEP) * before
-        return values - values[best]  # only their differences matter
+    def sweep(values: Array) -> Array:
+        values = follow(values if future == 1 else future * values)
+        values += earned
+        values -= values[best]  # only their differences matter
+        return values
 
     best = values.argmax()
-    return _round(leg, values - values[best])[0]
+    return _round(sweep, values - values[best])[0]
 
 
 def shares_of_time(
@@ -137,19 +135,11 @@ def shares_of_time(
     size, (source, target, probability) = kept.sum(), moves.among(kept)
     forward = scipy.sparse.csr_array((future * probability, (target, source)), (size, size))
     restart = (1 - future) * start[kept]
-
-    def leg(shares: Array) -> Array:
-        before = shares
-        for _ in range(_LEG):
-            before, shares = shares, forward @ shares
-            shares += restart
-        return _STEP * shares + (1 - _STEP) * before
-
     shares, clock, passing = normalised(first[kept]), _Clock(), ~lasting[kept]
     met = [(abs(each[rows]) * chance).sum(axis=0)[kept] for each in table.measures.values()]
     weights = np.vstack([np.ones(size), met * ~passing])
     while clock.waited <= patience(table.states.shape):
-        shares, change = _round(leg, shares)
+        shares, change = _round(lambda x: forward @ x + restart, shares)
         # What is wrong is the latest change, and the time in states that have none in the end.
         wrong = weights @ abs(change) / np.maximum(weights @ abs(shares), np.finfo(float).tiny)
         clock.tick(error := wrong.max() + abs(shares[passing]).sum())
@@ -160,16 +150,19 @@ def shares_of_time(
     return chain_of(moves, discount).occupancy(start)
 
 
-def _round(leg: Callable[[Array], Array], first: Array) -> tuple[Array, Array]:
-    """A better guess at the x with leg(x) = x, and the change by which it still misses.
+def _round(sweep: Callable[[Array], Array], first: Array) -> tuple[Array, Array]:
+    """A better guess at the x with sweep(x) = x, and the change by which it still misses.
 
     The errors that are left after a few sweeps lie in a few slow directions. So we take the
     combination of the legs, with weights that add up to 1, in which their changes best cancel.
     """
     point, changes = first, np.empty((_LEGS, len(first)))
     for change in changes:
-        before, point = point, leg(point)
-        np.subtract(point, before, out=change)
+        beginning = point
+        for _ in range(_LEG):
+            before, point = point, sweep(point)
+        point = _STEP * point + (1 - _STEP) * before
+        np.subtract(point, beginning, out=change)
     changes /= (unit := abs(changes[0]).max() or 1)  # or else their squares might overflow
     products = changes @ changes.T
     damping = (STEP_ERROR * products.trace() or 1) * np.eye(_LEGS)
