@@ -131,10 +131,8 @@ class Pricing:
         choice = self._latest.choice if self._latest else profit.argmax(axis=1)
         if self.sweeps_first:
             # The sweeps come back whenever they stall, until the model's patience is used up.
-            stalls = sweeping.patience(problem.table.states.shape) / sweeping.patience(
-                (len(values),)
-            )
-            for _ in range(round(stalls)):
+            patience = sweeping.patience(problem.table.states.shape)
+            for _ in range(round(patience / sweeping.patience((len(values),)))):
                 values, choice, lower, upper = sweeping.sweep_values(
                     problem, profit, values, choice, accuracy
                 )

@@ -138,12 +138,12 @@ class Table(NamedTuple):
         """The reverse of ``by_action``. An option with a chance of 0 may have any row."""
         states, options = np.arange(len(policy)), np.count_nonzero(policy, axis=1).max()
         actions = np.argsort(policy == 0, axis=1, kind="stable")[:, :options].T
-        rows = self.by_pair(np.arange(len(self.pair)), 0)
-        return rows[states % self.states.size, actions], policy[states, actions]
+        rows = self.by_pair(np.arange(len(self.pair)))[states % self.states.size, actions]
+        return rows.astype(int), policy[states, actions]
 
     def by_pair(self, values: Array, forbidden: float = 0.0) -> Array:
         """The rows' values by (state, action), with ``forbidden`` where there is no row."""
-        spread = np.full((self.states.size, self.actions.size), forbidden)
+        spread = np.full((self.states.size, self.actions.size), forbidden, float)
         spread.ravel()[self.pair] = values
         return spread
 
