@@ -177,3 +177,50 @@ def test_a_bad_trace_gets_the_simulators_message(theta):
 @pytest.mark.parametrize("budget_bref", [1e-310, 1e-308, 1e-306])
 def test_a_budget_at_the_edge_of_floating_point_buys_next_to_nothing(budget_bref):
     assert 0 <= wpcn.hindsight(Scenario(budget_bref=budget_bref), WAVE[:5]).throughput < 1e-200
+
+
+NANOWATT = {"ap_circuit_w": 0, "ue_circuit_w": 0, "radio_max_w": 1e-9}
+LARGE = {"capacity_bref": 4000, "quantum_bref": 500}
+
+
+@pytest.mark.parametrize(
+    ("values", "theta"),
+    [
+        # The harvest is so faint that sending it takes next to no time.
+        ({"distance_m": 28, "budget_bref": 1e9, "noise_dbm_per_hz": -84}, [1e-9] * 3),
+        # The radio can spend only 1e-9 of the battery.
+        (NANOWATT | LARGE | {"distance_m": 32, "budget_bref": 1e9}, [300, 1, 0, 300, 1e-9]),
+        # The same, with a gain that harvests more than the access point draws.
+        (NANOWATT | LARGE | {"distance_m": 5.5}, [1e-9, 300, 2.6, 3.3]),
+        # The last block reaches the cap with 1e-9 of the energy that those before it compete for.
+        (
+            {"ue_circuit_w": 0, "max_rate_bps": 5000, "harvest_threshold_w": 1e3}
+            | {"capacity_bref": 0.005, "quantum_bref": 0.001, "initial_charge_bref": 0.003},
+            [1e-9, 1e-9, 300],
+        ),
+        # A full battery and no budget allow nothing, even with such a gain.
+        (
+            {"budget_bref": 0, "initial_charge_bref": 10, "ap_circuit_w": 0, "ue_circuit_w": 0},
+            [1.7, 0.5, 4.4, 1e-9, 300, 1],
+        ),
+    ],
+)
+def test_the_bounds_meet_when_times_or_energies_differ_vastly_in_size(values, theta):
+    bound = wpcn.hindsight(Scenario(**values), theta)
+    assert 0 <= bound.gap <= 1e-3 * bound.throughput
+
+
+@pytest.mark.parametrize(("noise_dbm_per_hz", "max_rate_bps"), [(-80, 1000), (-40, 100)])
+def test_a_cap_on_the_rate_does_not_hide_the_most_efficient_power(noise_dbm_per_hz, max_rate_bps):
+    """With nothing to harvest and time to spare, all the charge is spent at that power."""
+    scenario = Scenario(
+        noise_dbm_per_hz=noise_dbm_per_hz,
+        max_rate_bps=max_rate_bps,
+        ue_circuit_w=1e-7,
+        initial_charge_bref=0.001,
+        harvest_threshold_w=1,
+    )
+    power = np.geomspace(1e-9, 10, 10_000)
+    bits_per_j = link.rate_at(scenario, 1, power) / link.wit_draw(scenario, power)
+    best = bits_per_j.max() * 0.001 * scenario.bref_j / 4
+    assert best <= wpcn.hindsight(scenario, np.ones(4)).throughput <= best * 1.001

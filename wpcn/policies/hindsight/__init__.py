@@ -29,8 +29,9 @@ from typing import Any
 import numpy as np
 
 from wpcn.channel import traces
+from wpcn.inputs.arrays import Array
 from wpcn.inputs.errors import InputError, require_type
-from wpcn.policies.hindsight.programme import Programme
+from wpcn.policies.hindsight.programme import Plan, Programme
 from wpcn.policies.hindsight.radio import Radio
 from wpcn.scenario import Scenario
 from wpcn.solution import InSiUnits
@@ -85,10 +86,15 @@ def hindsight(scenario: Scenario, theta: Any) -> Hindsight:
     premises.require(scenario)
     radio = Radio(scenario, theta)
     programme = Programme(scenario, radio)
+
+    def sent(plan: Plan) -> tuple[Array, Array]:
+        return radio.send(scenario.block_s - plan.wet_time_s, plan.spend_j)
+
     for rounds in range(_MAX_ROUNDS):
         bound, plan, worth = programme.solve(tidy=rounds < _TIDY_ROUNDS)
-        plan = programme.playable(plan)
-        power, bits = radio.send(scenario.block_s - plan.wet_time_s, plan.spend_j)
+        plans = map(programme.playable, [plan, programme.with_margin(plan)])
+        plan = max(plans, key=lambda plan: sent(plan)[1].sum())
+        power, bits = sent(plan)
         if bound <= bits.sum() * (1 + _GAP) + _NOTHING:
             energy = programme.cost_j(plan) / len(theta) / scenario.bref_j
             gap = (bound - bits.sum()) / len(theta)

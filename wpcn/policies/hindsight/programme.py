@@ -11,6 +11,8 @@ from wpcn.inputs.parameters import TOLERANCE
 from wpcn.policies.hindsight.radio import Radio
 from wpcn.scenario import Scenario
 
+_MARGIN = 1e-5  # relative; far above the solver's tolerance, and far below the gap that we allow
+
 
 class Plan(NamedTuple):
     """τ, s and r for each block."""
@@ -60,13 +62,16 @@ class Programme:
     def _ranges(self, radio: Radio) -> tuple[Array, Array]:
         """The least and the most that each variable needs, which also gives it a scale."""
         capacity_j, blocks = self.initial_j + self.room_j, len(self.inflow)
+        spend = (self.block_s * radio.draw(radio.highest)).clip(None, capacity_j)
         time = np.where(self.inflow > 0, _time_for(capacity_j, self.inflow, self.block_s), 0)
+        time = _time_for(self.budget_j + self.room_j, self.ap_draw, time)
         net_draw = self.ap_draw - self.inflow  # below 0 if a gain is too high to be physical
+        # No block needs to harvest more than the radio can ever spend, unless that earns energy.
+        time = np.where(net_draw < 0, time, _time_for(spend.sum(), self.inflow, time))
         funds_j = self.budget_j - time @ net_draw.clip(None, 0)
         time = _time_for(funds_j, net_draw, time)
         harvest_j = time @ self.inflow
-        spend = self.block_s * radio.draw(radio.highest)
-        spend = spend.clip(None, min(capacity_j, self.initial_j + harvest_j, funds_j))
+        spend = spend.clip(None, min(self.initial_j + harvest_j, funds_j))
         _, bits = radio.send(np.full(blocks, self.block_s), spend)
         fall, rise = min(self.initial_j, spend.sum()), min(self.room_j, harvest_j)
         low = np.repeat([0, 0, 0, -fall], blocks)
@@ -95,6 +100,16 @@ class Programme:
         worth = multipliers[len(self.inflow) : 2 * len(self.inflow)]
         # The simulator lets a block's two times overrun it by a rounding error.
         return bound * (1 + 2 * TOLERANCE), Plan(*best.reshape(4, -1)[:3]), worth
+
+    def with_margin(self, plan: Plan) -> Plan:
+        """The plan with a little time and energy left over in each block.
+
+        A block may send all its bits in a time, or with an energy, that the solver cannot tell from
+        zero. So we charge a little less and spend less still, but charge more where that is free.
+        """
+        free_s = np.where(self.inflow > self.ap_draw, self.high[: len(self.inflow)], 0)
+        time = (1 - 2 * _MARGIN) * plan.wet_time_s + _MARGIN * free_s
+        return Plan(time, (1 - 3 * _MARGIN) * plan.spend_j, plan.bits)
 
     def playable(self, plan: Plan) -> Plan:
         """The plan, cut back wherever the solver's tolerance let it break a constraint."""

@@ -18,10 +18,10 @@ class Radio:
 
     def __init__(self, scenario: Scenario, theta: Array) -> None:
         self.scenario, self.theta = scenario, theta
+        capped = least_power(lambda power: self.rate(power) >= scenario.max_rate_bps, len(theta))
+        self.highest = capped.clip(scenario.radio_min_w, scenario.radio_max_w * (1 + TOLERANCE))
         # Bits per joule rise with the power for as long as the tangent passes below the origin.
         self.lowest = self._first(lambda power: self.tangent(power)[0] > 0)
-        self.highest = self._first(lambda power: self.rate(power) >= scenario.max_rate_bps)
-        self.lowest = np.minimum(self.lowest, self.highest)
 
     def rate(self, power: Array) -> Array:
         return link.rate_at(self.scenario, self.theta, power)
@@ -37,7 +37,7 @@ class Radio:
 
     def power_at(self, slope: Array) -> Array:
         """The power whose tangent has this slope."""
-        return self._first(lambda power: self.tangent(power)[1] <= slope).clip(None, self.highest)
+        return self._first(lambda power: self.tangent(power)[1] <= slope)
 
     def harvesting(self, inflow: float) -> Array:
         """The power with the most bits per second, when sending must wait for this inflow."""
@@ -52,5 +52,6 @@ class Radio:
 
     def _first(self, holds: Callable[[Array], Array]) -> Array:
         """The least power of the radio at which a condition holds, or else its highest."""
-        power = least_power(holds, len(self.theta))
-        return power.clip(self.scenario.radio_min_w, self.scenario.radio_max_w * (1 + TOLERANCE))
+        # Beyond the cap the rate no longer follows its slope, so a condition could fail again.
+        power = least_power(lambda power: holds(np.minimum(power, self.highest)), len(self.theta))
+        return power.clip(self.scenario.radio_min_w, self.highest)
