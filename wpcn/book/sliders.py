@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from wpcn.plots.charts import slices
-from wpcn.plots.style import BLUE, SKY, look, named, readable, title
+from wpcn.plots.style import BLUE, SKY, look, named, readable, slices, title
 
 _SYMBOLS = {"o": "circle", "s": "square", "^": "triangle-up"}
 _WRITTEN = 8  # a map with up to this many cells a side has its values written in

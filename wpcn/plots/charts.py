@@ -1,9 +1,7 @@
-"""Curves and maps of any labelled Dataset."""
+"""Curves of any labelled Dataset."""
 
 import itertools
 import math
-import re
-import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,19 +12,18 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import LogFormatter, MaxNLocator, NullLocator
 
-from wpcn.inputs.arrays import Array
 from wpcn.inputs.errors import unknown
 from wpcn.plots.style import (
     GREY,
     letters,
     look,
-    name_ticks,
     named,
     panels,
     printed,
-    readable,
+    slices,
     styled,
     title,
+    wrapped,
 )
 
 _DASHES: list[Any] = ["-", "--", ":", "-."]
@@ -34,13 +31,6 @@ _MARKERS = 16  # a curve with more points than this has a marker on only some of
 _UPRIGHT = 28  # letters, in a line of a vertical axis's title
 _CROWDED = 6  # more curves than this do not fit a narrow panel
 _LISTED = 3  # a legend lists every curve, up to this many
-
-
-def slices(data: xr.Dataset, dim: str | None) -> list[xr.Dataset]:
-    """The data at each value of a dimension, or the whole if there is no such dimension."""
-    if dim is None or dim not in data.dims:
-        return [data]
-    return [data.isel({dim: i}) for i in range(data.sizes[dim])]
 
 
 @styled
@@ -118,10 +108,10 @@ def _curves(
                         line[x], line[name], 1.96 * error, fmt="none", color=colour, capsize=3
                     )
         room = letters() // across
-        ax.set_xlabel(_wrapped(title(data[x]), room))
-        ax.set_title(_wrapped(named(part[column]), room) if column else "")
+        ax.set_xlabel(wrapped(title(data[x]), room))
+        ax.set_title(wrapped(named(part[column]), room) if column else "")
         if len(names) > 1 or ax.get_subplotspec().is_first_col():
-            ax.set_ylabel(_wrapped(title(data[name]), _UPRIGHT if len(axes) == across else 22))
+            ax.set_ylabel(wrapped(title(data[name]), _UPRIGHT if len(axes) == across else 22))
         _scale(ax, data[x], data[name], log)
         if "x" not in log:
             _crop(ax, data[x], data[name])
@@ -138,7 +128,7 @@ def _legend(figure: Figure, data: xr.Dataset, hue: str, dash: str | None) -> Non
     choices = [4, 2, 1]
     if len(labels) > _LISTED and dash in data.dims and hue in data.dims:
         (handles, labels), choices = _keys(data[hue], data[dash]), [2, 1]
-    labels = [_wrapped(label, letters() - 6) for label in labels]
+    labels = [wrapped(label, letters() - 6) for label in labels]
     for columns in choices if len(labels) > 1 else []:
         legend = figure.legend(handles, labels, loc="outside upper center", ncols=columns)
         if columns == 1 or legend.get_window_extent().width < 0.98 * figure.bbox.width:
@@ -146,12 +136,6 @@ def _legend(figure: Figure, data: xr.Dataset, hue: str, dash: str | None) -> Non
             figure.set_figheight(figure.get_figheight() + max(extra, 0))
             return
         legend.remove()
-
-
-def _wrapped(text: str, room: int) -> str:
-    """The text, broken into lines of at most so many letters."""
-    text = re.sub(r"(?<=\d) ", "\0", text)  # a unit stays with its number
-    return (text if "$" in text else textwrap.fill(text, room) or text).replace("\0", " ")
 
 
 def _keys(hues: xr.DataArray, dashes: xr.DataArray) -> tuple[list[Any], list[str]]:
@@ -194,74 +178,3 @@ def _scale(ax: Any, x: xr.DataArray, y: xr.DataArray, log: str) -> None:
         ax.yaxis.set_minor_formatter(LogFormatter())
     elif y.dtype.kind in "ib" and y.max() <= 1:
         ax.set(ylim=(-0.1, 1.1), yticks=[0, 1])
-
-
-@styled
-def maps(
-    data: xr.Dataset,
-    x: str,
-    y: str,
-    names: Sequence[str],
-    *,
-    column: str | None = None,
-    across: int = 1,
-    width: float | None = None,
-) -> Figure:
-    """Draw variables over ``x`` and ``y``, one panel each, with the values written in if they fit.
-
-    ``column`` is a dimension that gets a panel for each value, and ``across`` panels make a row.
-    ``width`` is in inches, as for ``curves``.
-    """
-    names = [names] if isinstance(names, str) else names
-    data = data.assign({name: readable(data[name]) for name in names})
-    parts = list(itertools.product(names, slices(data, column)))
-    height = 1.15 + 0.3 * min(data.sizes[y], 10)
-    with printed(width):
-        figure, axes = panels(len(parts), across, height, sharex=across == 1)
-        margin = 6 + max(3, *map(len, _ticks(data[y])))  # letters, for the vertical axis
-        room = max(letters() // min(across, len(parts)) - margin, 8)
-        for ax, (name, part) in zip(axes, parts, strict=True):
-            values = part[name].transpose(y, x)
-            is_written = _cells(ax, values.values, data[name], room)
-            name_ticks(ax.xaxis, _ticks(data[x]), room if is_written else max(room - 7, 14))
-            name_ticks(ax.yaxis, _ticks(data[y]))
-            ax.set_title(
-                _wrapped(
-                    named(part[column]) if column else title(values),
-                    room + (3 if is_written else -3),
-                )
-            )
-            ax.set_ylabel(_wrapped(title(data[y]), round(8 * height)))
-            if across > 1 or ax is axes[-1]:
-                ax.set_xlabel(_wrapped(title(data[x]), room + 4))
-        if column:
-            figure.suptitle(title(data[names[0]]), fontsize="medium")
-    return figure
-
-
-def _ticks(axis: xr.DataArray) -> list[str]:
-    return [value if isinstance(value, str) else f"{value:.4g}" for value in axis.values.tolist()]
-
-
-def _cells(ax: Any, values: Array, whole: xr.DataArray, room: int) -> bool:
-    """Shade the cells. Their values are written in if they fit, and else a colour bar is added."""
-    bottom, top = min(float(whole.min()), 0), max(float(whole.max()), 0)
-    span = top - bottom or 1
-    image = ax.imshow(
-        values, "Blues", vmin=bottom, vmax=bottom + span, origin="lower", aspect="auto"
-    )
-    decimals = 1 if span > 1 else 3 if 4.5 * values.shape[1] < room else 2
-    texts = {
-        place: f"{round(value, decimals) + 0:g}" if abs(value) < 1e3 else f"{value:.0f}"
-        for place, value in np.ndenumerate(values.astype(float))
-        if not np.isnan(value)
-    }
-    longest = max((len(text.replace(".", "")) for text in texts.values()), default=0)
-    if len(values) > 10 or values.shape[1] * (longest + 0.5) > room:
-        ax.figure.colorbar(image, ax=ax)
-        return False
-    for (row, cell), text in texts.items():
-        ink = "white" if values[row, cell] > bottom + 0.6 * span else "black"
-        size = plt.rcParams["xtick.labelsize"]
-        ax.text(cell, row, text, ha="center", va="center", color=ink, fontsize=size)
-    return True

@@ -1,6 +1,8 @@
 """One look for every figure: colour-blind-safe, and distinct by marker in grey print."""
 
 import math
+import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import ContextDecorator, contextmanager
 from typing import Any, cast
@@ -97,6 +99,12 @@ def letters() -> int:
     return int(115 * plt.rcParams["figure.figsize"][0] / plt.rcParams["font.size"])
 
 
+def wrapped(text: str, room: int) -> str:
+    """The text, broken into lines of at most so many letters."""
+    text = re.sub(r"(?<=\d) ", "\0", text)  # a unit stays with its number
+    return (text if "$" in text else textwrap.fill(text, room) or text).replace("\0", " ")
+
+
 def name_ticks(axis: Axis, names: Sequence[str], room: int | None = None) -> None:
     """Label the cells of a map, or as many of them as fit in ``room`` letters or in 11 lines."""
     longest = max(map(len, names), default=1)
@@ -139,6 +147,13 @@ def named(value: xr.DataArray, tex: bool = True) -> str:
     return (
         f"{value.attrs.get('long_name', value.name)} {value.item():g} {_units(value, tex)}".strip()
     )
+
+
+def slices(data: xr.Dataset, dim: str | None) -> list[xr.Dataset]:
+    """The data at each value of a dimension, or the whole if there is no such dimension."""
+    if dim is None or dim not in data.dims:
+        return [data]
+    return [data.isel({dim: i}) for i in range(data.sizes[dim])]
 
 
 def panels(count: int, across: int, height: float, **options: Any) -> tuple[Figure, list[Any]]:
