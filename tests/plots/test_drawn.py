@@ -114,6 +114,12 @@ def test_each_cell_of_a_map_shows_the_value_at_its_ticks():
     assert panels[0].images[0].get_clim() == panels[1].images[0].get_clim()
 
 
+@pytest.mark.parametrize("values", [[0.9999, 0.99999, 0.999999], [10_000, 10_001], [1, 1 + 1e-9]])
+def test_a_map_gives_close_values_labels_that_differ(values):
+    ax = plots.maps(drawn_from({"x": [0, 1], "y": values}, z=["x", "y"]), "x", "y", ["z"]).axes[0]
+    assert [float(label.get_text()) for label in ax.get_yticklabels()] == values
+
+
 def test_a_map_that_changes_the_unit_changes_the_values_too():
     data = drawn_from({"x": [0, 1, 2], "y": [0, 1]}, time=["x", "y"]) / 1000
     data.time.attrs["units"] = "s"

@@ -53,7 +53,13 @@ def maps(
 
 
 def _ticks(axis: xr.DataArray) -> list[str]:
-    return [value if isinstance(value, str) else f"{value:.4g}" for value in axis.values.tolist()]
+    """Labels with six digits, or with as many more as it takes to tell the values apart."""
+    values = axis.values.tolist()
+    for digits in range(6, 18):
+        labels = [value if isinstance(value, str) else f"{value:.{digits}g}" for value in values]
+        if len(set(labels)) == len(set(values)):
+            break
+    return labels
 
 
 def _cells(ax: Any, values: Array, whole: xr.DataArray, room: int) -> bool:
