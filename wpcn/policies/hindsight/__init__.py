@@ -41,7 +41,6 @@ MAX_BLOCKS = 10_000
 _GAP = 1e-3  # relative to the throughput
 _NOTHING = 1e-200  # bits; numbers much smaller than this lose their digits
 _MAX_ROUNDS = 50
-_TIDY_ROUNDS = 4  # the rounds that drop unused tangents, which is faster but could cycle for ever
 _SPREAD = (0.5, 0.9, 1.1)  # the slopes of new tangents, as multiples of a joule's worth
 
 
@@ -90,8 +89,8 @@ def hindsight(scenario: Scenario, theta: Any) -> Hindsight:
     def sent(plan: Plan) -> tuple[Array, Array]:
         return radio.send(scenario.block_s - plan.wet_time_s, plan.spend_j)
 
-    for rounds in range(_MAX_ROUNDS):
-        bound, plan, worth = programme.solve(tidy=rounds < _TIDY_ROUNDS)
+    for _ in range(_MAX_ROUNDS):
+        bound, plan, worth = programme.solve()
         plans = map(programme.playable, [plan, programme.with_margin(plan)])
         plan = max(plans, key=lambda plan: sent(plan)[1].sum())
         power, bits = sent(plan)

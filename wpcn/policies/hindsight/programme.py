@@ -51,7 +51,6 @@ class Programme:
         zero, every = np.zeros(blocks), np.full(blocks, True)
         self.add_tangents(zero, radio.rate(radio.lowest) / radio.draw(radio.lowest), every)
         self.add_tangents(radio.rate(radio.highest), zero, every)
-        self.lasting = len(self.limits)  # the rows that are never dropped
         # A joule is worth the most at the radio's lowest power, and the least when it comes from
         # the trace's strongest harvest. The first tangents have slopes between those two.
         _, steepest = radio.tangent(radio.lowest)
@@ -89,14 +88,11 @@ class Programme:
         power = radio.power_at(slope)
         self.add_tangents(*radio.tangent(power), power > radio.lowest)
 
-    def solve(self, tidy: bool) -> tuple[float, Plan, Array]:
+    def solve(self) -> tuple[float, Plan, Array]:
         """The bound, the plan, and the worth in bits of a joule that is spent in each block."""
         bound, best, multipliers = _maximise(
             self.objective, self.rows, self.limits, self.low, self.high
         )
-        if tidy:
-            kept = (multipliers > 0) | (np.arange(len(multipliers)) < self.lasting)
-            self.rows, self.limits = self.rows[kept], self.limits[kept]
         worth = multipliers[len(self.inflow) : 2 * len(self.inflow)]
         # The simulator lets a block's two times overrun it by a rounding error.
         return bound * (1 + 2 * TOLERANCE), Plan(*best.reshape(4, -1)[:3]), worth
