@@ -54,10 +54,10 @@ def reruns(home, monkeypatch, tmp_path):
 
 
 def test_new_prose_gets_the_old_outputs(home):
-    before = runs.stamp(home / "runs/one")
+    before = (home / "runs/one/executed.ipynb").read_bytes()
     executed = runs.up_to_date({"one": chapter(home, text="# New")}, home / "runs")["one"]
     assert (executed.cells[0].source, executed.cells[-1].outputs[0].text) == ("# New", "7\n")
-    assert runs.stamp(home / "runs/one") == before
+    assert (home / "runs/one/executed.ipynb").read_bytes() == before
 
 
 def test_its_code_and_its_parameters_count(reruns):

@@ -60,7 +60,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
         if listener.handler.__name__ == "init_thebe_core":
             app.disconnect(listener.id)
     app.connect("config-inited", _configure, priority=400)
-    app.connect("env-get-outdated", _outdated)
+    app.connect("env-get-outdated", _execute, priority=400)
     app.connect("source-read", _read_executed)
     app.connect("autodoc-process-docstring", symbols.typeset, priority=900)
     app.connect("doctree-read", _number_equations, priority=900)
@@ -101,45 +101,28 @@ def _executed(app: Sphinx, page: str) -> Path | None:
     return Path(app.outdir).parent / "executed" / f"{Path(page).name}.ipynb"
 
 
-def _outdated(app: Sphinx, env: Any, *_: Any) -> list[str]:
-    """Run the chapters that need it, and name the pages that Sphinx must read again.
+def _execute(app: Sphinx, env: Any, *_: Any) -> list[str]:
+    """Bring each page's executed notebook up to date, and gather the results in one folder.
 
-    Sphinx itself sees only that a source was edited, and not that a result or a package changed.
+    Returns the pages to read again, besides those that ``rewriting`` names.
     """
-    executed = {page: _executed(app, page) for page in sorted(env.found_docs)}
     if EXECUTED in os.environ:
-        return list(executed)
-    _execute(env, {page: target for page, target in executed.items() if target})
-    tools = [
-        path.read_text(encoding="utf-8") for path in sorted(Path(__file__).parent.glob("*.py"))
-    ]
-    common = [runs.installation(), *tools]
-    before = getattr(env, "wpcn_stamps", {})
-    env.wpcn_stamps = {
-        page: runs.summary([*common, runs.stamp(_runs(app) / Path(page).name)]) for page in executed
-    }
-    return [page for page in executed if env.wpcn_stamps[page] != before.get(page)]
-
-
-def _runs(app: Sphinx) -> Path:
-    return Path(app.outdir).parent / "runs"
-
-
-def _execute(env: Any, targets: dict[str, Path]) -> None:
-    """Bring each page's executed notebook up to date, and gather the results in one folder."""
-    sources = {Path(page).name: Path(env.doc2path(page)) for page in targets}
+        return sorted(env.found_docs)
+    built = Path(app.outdir).parent
+    pages = [page for page in sorted(env.found_docs) if _executed(app, page)]
+    sources = {Path(page).name: Path(env.doc2path(page)) for page in pages}
     try:
-        executed = runs.up_to_date(sources, _runs(env.app))
+        executed = runs.up_to_date(sources, built / "runs")
     except execute.ChapterError as error:
         # Jupyter Book buries an exception under its own tracebacks, so we log the cause first.
         logging.getLogger(__name__).error("%s", error)
         raise SphinxError(str(error)) from None
-    results = Path(env.app.outdir).parent / "results"
-    shutil.rmtree(results, ignore_errors=True)  # so that a result that is no longer made is gone
-    for target in targets.values():
-        shutil.copytree(_runs(env.app) / target.stem / "results", results, dirs_exist_ok=True)
-        target.parent.mkdir(exist_ok=True)
-        nbformat.write(qualified(executed[target.stem]), target)
+    shutil.rmtree(built / "results", ignore_errors=True)  # or a result would outlive its code
+    (built / "executed").mkdir(exist_ok=True)
+    for name, chapter in executed.items():
+        shutil.copytree(built / "runs" / name / "results", built / "results", dirs_exist_ok=True)
+        nbformat.write(qualified(chapter), built / "executed" / f"{name}.ipynb")
+    return []
 
 
 def _read_executed(app: Sphinx, page: str, source: list[str]) -> None:

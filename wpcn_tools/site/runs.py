@@ -30,9 +30,9 @@ def up_to_date(files: Mapping[str, Path], folder: Path) -> dict[str, NotebookNod
     """The chapters in these files, executed. Each has a folder in ``folder``, with its results."""
     sources = {name: chapters.notebook(file) for name, file in files.items()}
     began, installed, known = time.time(), installation(), cache(digest)
-    keys = {name: summary([installed, *_sources(chapter)]) for name, chapter in sources.items()}
-    stale = {}
+    keys, stale = {}, {}
     for name, chapter in sources.items():
+        keys[name] = summary([installed, *(cell.source for cell in _code(chapter))])
         if not _is_current(folder / name, keys[name], known):
             shutil.rmtree(folder / name, ignore_errors=True)
             stale[name] = deepcopy(chapter)
@@ -53,18 +53,10 @@ def up_to_date(files: Mapping[str, Path], folder: Path) -> dict[str, NotebookNod
 
 def installation() -> str:
     """A summary of Python, of the versions of its packages, and of the code of ``wpcn``."""
-    packages = sorted(
-        package.read_text("METADATA") or package.read_text("PKG-INFO") or ""
-        for package in distributions()
-    )
+    packages = sorted(f"{package.name} {package.version}" for package in distributions())
     code = sorted(Path(wpcn.__file__).parent.rglob("*.py"))
     python = [sys.version, os.environ.get("PYTHONPATH", "")]
     return summary([*python, *packages, *map(digest, [*code, Path(execute.__file__)])])
-
-
-def stamp(run: Path) -> str:
-    """A text that changes whenever the chapter with this folder runs."""
-    return digest(run / "executed.ipynb")  # papermill writes the time into it
 
 
 def summary(texts: list[str]) -> str:
@@ -92,13 +84,9 @@ def _code(chapter: NotebookNode) -> list[NotebookNode]:
     return [cell for cell in chapter.cells if cell.cell_type == "code"]
 
 
-def _sources(chapter: NotebookNode) -> list[str]:
-    return [cell.source for cell in _code(chapter)]
-
-
 def _with_outputs(chapter: NotebookNode, run: Path) -> NotebookNode:
     """The chapter as it is written now, with the outputs of its last run."""
-    chapter, executed = deepcopy(chapter), nbformat.read(run / "executed.ipynb", 4)
+    executed = nbformat.read(run / "executed.ipynb", 4)
     for cell, ran in zip(_code(chapter), _code(executed), strict=True):
         cell.update(outputs=ran.outputs, execution_count=ran.execution_count)
     chapter.metadata.language_info = executed.metadata.language_info
