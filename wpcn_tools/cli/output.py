@@ -1,6 +1,5 @@
 """Move finished files into a user's folder without losing anything that is there."""
 
-import hashlib
 import itertools
 import os
 import signal
@@ -13,6 +12,7 @@ import wpcn
 import wpcn_tools
 from wpcn.book.replacing import all_replaced
 from wpcn.inputs.errors import InputError
+from wpcn_tools.site import runs
 
 #: This file lists the SHA-256 and the name of each file that wpcn has written to the folder. Lines
 #: are only ever appended, so two runs that share a folder do not erase each other's records.
@@ -44,13 +44,13 @@ def publish(stage: Path, out: Path) -> None:
     """
     files = {p.relative_to(stage).as_posix(): p for p in sorted(stage.rglob("*")) if p.is_file()}
     known = _ledger(out)
-    new = {(_digest(source), name) for name, source in files.items()} - known
+    new = {(runs.digest(source), name) for name, source in files.items()} - known
     ours = known | new
     theirs = {
         _free_name(out / name): out / name
         for name in files
         if (out / name).is_symlink()
-        or ((out / name).is_file() and (_digest(out / name), name) not in ours)
+        or ((out / name).is_file() and (runs.digest(out / name), name) not in ours)
     }
     targets = theirs | {out / name: source for name, source in files.items()}
     with _uninterrupted(), all_replaced(targets), (out / LEDGER).open("a", encoding="utf-8") as log:
@@ -64,10 +64,6 @@ def _free_name(target: Path) -> Path:
         target.with_name(f"{target.stem}.yours-{n}{target.suffix}") for n in itertools.count(1)
     )
     return next(name for name in names if not os.path.lexists(name))
-
-
-def _digest(path: Path) -> str:
-    return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else ""
 
 
 def _ledger(out: Path) -> set[tuple[str, str]]:

@@ -12,11 +12,10 @@ from nbformat import NotebookNode
 from wpcn.book.contract import CHANGED, FAILS, HOLDS
 from wpcn.inputs.errors import InputError
 from wpcn_tools.site import chapters
-from wpcn_tools.site.findings import glued
+from wpcn_tools.site.findings import NUMBER, glued
 from wpcn_tools.site.plain import markdown
 
 _TESTED = re.compile(r"^\{tested\}`([^`]*)`\n", re.M)
-_NUMBER = re.compile(r"\{glue:text\}`([^`]*)`")
 _FIGURE = re.compile(r"^!\[(.+)\]\((\w+)\)$", re.M)
 # Mathematics and code, or else the space between a number and its unit.
 _SPACE = re.compile(r"(\$+[^$]+\$+|`+[^`]+`+)|(?<=\d) (?=(?:[mµ]?[JWs]|m|dBm?|Hz|bit)\b)")
@@ -85,7 +84,7 @@ def _slide(text: str, quoted: dict[str, str]) -> str:
         if verdict not in (HOLDS, FAILS):
             raise InputError(f'no cell checks the finding "{key}"')
     title, _, rest = markdown(_TESTED.sub("", f"{text}\n"), quoted).partition("\n")
-    if FAILS in verdicts.values() or "undefined" in map(quoted.get, _NUMBER.findall(text)):
+    if FAILS in verdicts.values() or "undefined" in map(quoted.get, NUMBER.findall(text)):
         title = f"{FAILS}: “{title}” {{.fails}}"
     shown, fence, notes = rest.partition("::: notes")
     if rest.count("![") > bool(_FIGURE.search(shown)):

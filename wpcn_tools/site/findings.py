@@ -11,7 +11,7 @@ ELSEWHERE = "Text for the book's own parameters, which this run does not confirm
 
 _PASSAGE = re.compile(r"^(:{3,})\{(tested|finding)\} *([^\n]*)\n(.*?)^\1$", re.M | re.S)
 _SUMMARY = re.compile(r"(?<=^## Summary\n)(.*?)(?=^## |\Z)", re.M | re.S)
-_NUMBER = re.compile(r"\{glue:text\}`([^`]*)`")
+NUMBER = re.compile(r"\{glue:text\}`([^`]*)`")
 _NEIGHBOURS = re.compile(r"^((:{3,})\{elsewhere\}(?:(?!^\2$).)*)\2\s+\2\{elsewhere\}", re.M | re.S)
 
 
@@ -34,7 +34,7 @@ def qualified(executed: NotebookNode) -> NotebookNode:
 
     def passage(found: re.Match[str]) -> str:
         fence, kind, title, body = found.groups()
-        if quoted.get(title) == FAILS or "undefined" in map(quoted.get, _NUMBER.findall(body)):
+        if quoted.get(title) == FAILS or "undefined" in map(quoted.get, NUMBER.findall(body)):
             return _folded(fence, f"**{title}.** {body}" if kind == "finding" else body)
         return found[0]
 
@@ -52,4 +52,4 @@ def qualified(executed: NotebookNode) -> NotebookNode:
 
 def _folded(fence: str, body: str) -> str:
     """This run's numbers would not fit the passage's words, so they are left out."""
-    return f"{fence}{{elsewhere}}\n{_NUMBER.sub('…', body).strip()}\n{fence}"
+    return f"{fence}{{elsewhere}}\n{NUMBER.sub('…', body).strip()}\n{fence}"

@@ -5,6 +5,7 @@ import re
 from nbformat import NotebookNode
 
 from wpcn.book.contract import GLUE, SAVED_AS
+from wpcn_tools.live.cells import opening
 
 _INVITATION = re.compile(r"\A# Change these.*\n?")  # true in a notebook, but not on a page
 _PROMPTS = {
@@ -21,14 +22,10 @@ def folded(chapter: NotebookNode) -> NotebookNode:
         for output in cell.outputs:
             if f"{GLUE}text/plain" in output.get("data", {}):
                 del output.data["text/plain"]
-    tags = [cell.metadata.get("tags", []) for cell in code]
-    at = next((i for i, own in enumerate(tags[:-1]) if "parameters" in own), None)
-    if at is None:
+    cells = opening(chapter)
+    if len(cells) < 2 or "remove-input" in cells[-1].metadata.get("tags", []):
         return chapter
-    # The set-up is the next cell, unless a hidden one with the reader's channel comes between.
-    first, set_up = code[at], code[at + 1 + ("remove-cell" in tags[at + 1])]
-    if "remove-input" in set_up.metadata.get("tags", []):
-        return chapter
+    first, set_up = cells[0], cells[-1]  # a hidden cell with the reader's channel may lie between
     set_up.source = f"{_INVITATION.sub('', first.source)}\n\n{set_up.source}".strip()
     set_up.metadata |= {"tags": ["hide-input"], "mystnb": _PROMPTS}
     first.metadata["tags"] = ["remove-input"]

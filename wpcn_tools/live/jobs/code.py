@@ -15,7 +15,7 @@ from typing import Any
 from wpcn import Scenario
 from wpcn.book import setting
 from wpcn.book.checks import judge
-from wpcn.results import PARAMETERS, provenance
+from wpcn.results import DEFAULTS, provenance
 from wpcn_tools.live.jobs import needs, requests
 from wpcn_tools.live.jobs.requests import Event, Request
 
@@ -39,7 +39,7 @@ _NO_MAGIC = (
 def written(scenario: Scenario) -> str:
     """An expression that gives this scenario."""
     stated = provenance(scenario)
-    own = [n for n in stated if n in PARAMETERS and stated[n] != PARAMETERS[n].default]
+    own = [n for n in stated if n in DEFAULTS and stated[n] != DEFAULTS[n]]
     values = ", ".join(f"{name}={stated[name]!r}" for name in own)
     if tables := stated.get("own_channel"):
         channel = f"wpcn.results.saved_channel({{'own_channel': {tables!r}}})"

@@ -10,7 +10,7 @@ from wpcn.book import parsing, setting
 from wpcn.book.paper import own_values
 from wpcn.inputs.errors import InputError
 from wpcn.inputs.parameters import json_text
-from wpcn.results import PARAMETERS, saved_channel
+from wpcn.results import DEFAULTS, saved_channel
 
 Request = Mapping[str, Any]
 Event = dict[str, Any]
@@ -66,8 +66,7 @@ def options(values: parsing.Values, chapter: str | None = None) -> str:
     """The options that give the command these values. Only a file can hold a channel."""
     if "channel" in values:
         return f"-f {PARAMETER_FILE}"
-    usual = {name: field.default for name, field in PARAMETERS.items()} | {"actions": "grid"}
-    usual |= own_values(chapter)
+    usual = DEFAULTS | {"actions": "grid"} | own_values(chapter)
     changed = {name: value for name, value in values.items() if value != usual[name]}
     return " ".join(f"-p {name}={typed(value).replace(' ', '')}" for name, value in changed.items())
 
