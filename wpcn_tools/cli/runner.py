@@ -194,7 +194,7 @@ def _note(text: str) -> None:
 def _build_step(name: str, command: Sequence[str], folder: Path, live: bool = False) -> None:
     """Run a long, talkative command, and pass on only why it failed."""
     print(f"wpcn: the {name} build", file=sys.stderr)
-    with subprocess.Popen(
+    step = subprocess.run(
         command,
         cwd=folder,
         env=os.environ | {EXECUTED: "1", runtime.LIVE: str(int(live))},
@@ -202,14 +202,9 @@ def _build_step(name: str, command: Sequence[str], folder: Path, live: bool = Fa
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         errors="replace",
-    ) as process:
-        try:
-            log, _ = process.communicate()
-        finally:
-            if process.poll() is None:
-                execute.kill_tree(process.pid)
-    if process.returncode:
-        lines = re.sub(r"\x1b\[[\d;]*\w", "", log).splitlines()
+    )
+    if step.returncode:
+        lines = re.sub(r"\x1b\[[\d;]*\w", "", step.stdout).splitlines()
         causes = [line for line in lines if re.match(r"! |[\w.]*(Error|Exception): \w", line)]
         summary = f"the {name} build failed, so nothing was written."
         raise RuntimeError("\n".join([summary, *dict.fromkeys(causes or lines[-9:])]))

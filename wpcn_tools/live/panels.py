@@ -18,7 +18,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 from sphinx.util.docutils import SphinxDirective
 
-from wpcn_tools.live import cells, runtime
+from wpcn_tools.live import cells, descriptions, runtime
 from wpcn_tools.live.jobs.code import NAMES
 from wpcn_tools.live.jobs.figures import FIGURES
 
@@ -66,8 +66,6 @@ def _mark(app: Sphinx, doctree: nodes.document, page: str) -> None:
 
 def _places(doctree: nodes.document, page: str, build: Path) -> Iterator[tuple[Any, str, Any]]:
     """Each node that gets a panel after it, with the panel's kind and description."""
-    from wpcn_tools.live import descriptions  # here, since it loads xarray
-
     results, executed = build / "results", build / "executed" / f"{Path(page).name}.ipynb"
     figures = {name: figure for figure in doctree.findall(nodes.figure) for name in figure["names"]}
     for name in FIGURES.keys() & figures:

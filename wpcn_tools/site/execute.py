@@ -57,22 +57,19 @@ def run_each(
 
     ``flags`` names the variables of ``contract`` that are to be set.
     """
-    alone = (
-        len(notebooks) == 1 and IN_BOOK not in flags
-    )  # then its own progress is shown, cell by cell
+    alone = len(notebooks) == 1 and IN_BOOK not in flags  # then it shows its progress by cells
     with (
         tempfile.TemporaryDirectory(prefix="wpcn-", ignore_cleanup_errors=True) as scratch,
         ThreadPoolExecutor(WORKERS) as pool,
     ):
         started: list[AsyncKernelManager] = []
         running = {}
-        # The longest sources first, so that no core is left with a long chapter at the end.
-        for name in sorted(notebooks, key=lambda name: -len(str(notebooks[name].cells))):
+        for name, notebook in notebooks.items():
             results[name].mkdir(parents=True, exist_ok=True)
             environment = _environment(scratch, results[name], alone) | dict.fromkeys(flags, "1")
             manager = _kernel_manager(environment, started)
-            folder = notebooks[name].metadata.pop(FOLDER, scratch)
-            running[pool.submit(_run, name, notebooks[name], manager, folder, alone)] = name
+            folder = notebook.metadata.pop(FOLDER, scratch)
+            running[pool.submit(_run, name, notebook, manager, folder, alone)] = name
         try:
             done, quiet = as_completed(running), alone or not running
             for future in done if quiet else tqdm(done, "chapters", len(running), smoothing=0):
@@ -83,7 +80,7 @@ def run_each(
                 for kernel in started:
                     process = getattr(kernel.provisioner, "process", None)
                     if process is not None and process.poll() is None:
-                        kill_tree(process.pid)
+                        _kill_tree(process.pid)
                 wait(unfinished, timeout=0.1)
 
 
@@ -144,7 +141,7 @@ def _kernel_manager(environment: dict[str, str], started: list[AsyncKernelManage
     return Manager
 
 
-def kill_tree(pid: int) -> None:
+def _kill_tree(pid: int) -> None:
     """Kill a process and all below it."""
     with suppress(psutil.Error):
         parent = psutil.Process(pid)
