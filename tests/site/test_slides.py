@@ -93,7 +93,7 @@ def run_with(**quoted):
 def filled(body, results):
     executed = {"one": run_with(n="12", both="1", good=HOLDS, bad=FAILS, nan="undefined")}
     executed |= {"two": run_with(both="2"), "three": run_with(both="3")}
-    return decks.filled(decks.Deck("deck", "Title", list(executed), body), executed, results)[0]
+    return decks.filled(decks.Deck("deck", "Title", list(executed), body), executed, results)
 
 
 def test_numbers_come_from_the_run_and_a_failed_claim_says_so(tmp_path):

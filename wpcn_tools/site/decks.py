@@ -45,10 +45,8 @@ def read(book: Path) -> list[Deck]:
     return decks
 
 
-def filled(
-    deck: Deck, executed: Mapping[str, NotebookNode], results: Path
-) -> tuple[str, list[Path]]:
-    """The deck as pandoc's Markdown, and its pictures. What it cannot find is an error."""
+def filled(deck: Deck, executed: Mapping[str, NotebookNode], results: Path) -> str:
+    """The deck as pandoc's Markdown, with this run's numbers. What it cannot find is an error."""
     if missing := set(deck.chapters) - set(executed):
         raise InputError(f"the book has no chapter `{min(missing)}`")
     found = [(name, *entry) for name in deck.chapters for entry in glued(executed[name]).items()]
@@ -56,10 +54,9 @@ def filled(
     uses = Counter(key for _, key, _ in found)
     quoted = {key: text for _, key, text in found if uses[key] == 1}
     quoted |= {f"{name}::{key}": text for name, key, text in found}
-    pictures = [results / f"{name}.png" for _, name in _FIGURE.findall(deck.body)]
-    for picture in pictures:
-        if not picture.exists():
-            raise InputError(f"no chapter saves the figure `{picture.stem}`")
+    for _, name in _FIGURE.findall(deck.body):
+        if not (results / f"{name}.png").exists():
+            raise InputError(f"no chapter saves the figure `{name}`")
 
     body = re.sub(r"\{ref\}`(ex-[\w-]+)`", lambda role: _exercise(role[1]), deck.body)
     before, *texts = re.split(r"^## ", body, flags=re.M)
@@ -74,7 +71,7 @@ def filled(
         f"independent of its authors. The figures and numbers were computed for {values}."
     )
     front = {"title": deck.title, "subtitle": subtitle, "chapter": [*deck.chapters, "index"][0]}
-    return "\n\n".join([f"---\n{yaml.safe_dump(front)}---", *slides]), pictures
+    return "\n\n".join([f"---\n{yaml.safe_dump(front)}---", *slides])
 
 
 def _slide(text: str, quoted: dict[str, str]) -> str:

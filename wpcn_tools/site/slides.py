@@ -1,6 +1,7 @@
 """Make each deck into HTML and PowerPoint with pandoc, and publish them with the book."""
 
 import re
+import shutil
 import subprocess
 import tempfile
 import zipfile
@@ -20,7 +21,7 @@ from sphinx.util.docutils import SphinxRole
 
 from wpcn.inputs.errors import InputError
 from wpcn_tools.live import runtime
-from wpcn_tools.site import decks, execute, runs
+from wpcn_tools.site import decks, execute
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _NO_PANDOC = (
@@ -64,25 +65,15 @@ def write(
     out: Path,
     wanted: Forms,
 ) -> None:
-    """Write the decks into ``out``. One that is there already, from the same sources, is kept."""
+    """Write the decks into ``out``."""
 
     def make(deck: decks.Deck) -> None:
         try:
-            text, pictures = decks.filled(deck, executed, results)
+            text = decks.filled(deck, executed, results)
         except InputError as error:
             raise RuntimeError(f"In the slides {deck.name}, {error}.") from None
-        key = runs.summary(
-            [text, str(wanted), *map(runs.digest, [*pictures, *sorted(_TEMPLATES.iterdir())])]
-        )
-        record = results.with_name("decks") / deck.name
-        targets = [out / f"{deck.name}.{ending}" for ending in wanted]
-        if all(map(Path.exists, [record, *targets])) and record.read_text("utf-8") == key:
-            return
-        record.unlink(missing_ok=True)
-        for target, command in zip(targets, wanted.values(), strict=True):
-            _convert(text, [*command, f"--resource-path={results}"], target)
-        record.parent.mkdir(exist_ok=True)
-        record.write_text(key, encoding="utf-8")
+        for ending, command in wanted.items():
+            _convert(text, [*command, f"--resource-path={results}"], out / f"{deck.name}.{ending}")
 
     out.mkdir(exist_ok=True)
     with ThreadPoolExecutor(execute.WORKERS) as pool:
@@ -139,9 +130,7 @@ def _publish(app: Sphinx, env: Any) -> None:
     wanted, lacking = forms() if lectures and app.builder.format == "html" else ({}, "")
     if lacking:
         logging.getLogger(__name__).info("%s", lacking)  # a warning would fail a strict build
-    for old in out.glob("*.*"):
-        if old.stem not in [deck.name for deck in lectures] or old.suffix[1:] not in wanted:
-            old.unlink()
+    shutil.rmtree(out, ignore_errors=True)
     if "html" in wanted:
         wanted["html"].append("--variable=published")  # so the deck links back to its chapter
     if wanted:
