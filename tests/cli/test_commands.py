@@ -62,7 +62,8 @@ def test_a_stopped_run_is_quiet_and_leaves_the_folder_and_no_kernel(tmp_path, st
     (tmp_path / "out").mkdir()
     (tmp_path / "out/.wpcn-written").write_text(f"{'0' * 64} slow.ipynb\n")
     (tmp_path / "out/slow.ipynb").write_text("earlier")
-    waiting = "\n# %%\nimport time\nopen('begun', 'w').close()\ntime.sleep(300)\n"
+    waiting = "\n# %%\nimport subprocess\nchild = subprocess.Popen(['sleep', '300'])\n"
+    waiting += "open('begun', 'w').close()\nchild.wait()\n"
     (tmp_path / "slow.py").write_text(chapters.text("system") + waiting, "utf-8")
     before = snapshot(tmp_path / "out")
     run = psutil.Popen(

@@ -7,16 +7,15 @@ import sys
 import tempfile
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed, wait
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import papermill
-import psutil
 import zmq
 from ipykernel.kernelspec import get_kernel_dict
 from jupyter_client.kernelspec import KernelSpec
 from jupyter_client.manager import AsyncKernelManager
+from jupyter_core.utils import run_sync
 from nbformat import NotebookNode
 from tqdm import tqdm
 
@@ -78,9 +77,8 @@ def run_each(
             pool.shutdown(wait=False, cancel_futures=True)
             while unfinished := [future for future in running if not future.done()]:
                 for kernel in started:
-                    process = getattr(kernel.provisioner, "process", None)
-                    if process is not None and process.poll() is None:
-                        _kill_tree(process.pid)
+                    if kernel.provisioner is not None:
+                        run_sync(kernel.provisioner.kill)()  # with its whole process group
                 wait(unfinished, timeout=0.1)
 
 
@@ -139,12 +137,3 @@ def _kernel_manager(environment: dict[str, str], started: list[AsyncKernelManage
             await super().start_kernel(**options | {"env": dict(environment)})
 
     return Manager
-
-
-def _kill_tree(pid: int) -> None:
-    """Kill a process and all below it."""
-    with suppress(psutil.Error):
-        parent = psutil.Process(pid)
-        for member in [parent, *parent.children(recursive=True)]:
-            with suppress(psutil.Error):
-                member.kill()
