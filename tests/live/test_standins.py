@@ -13,6 +13,8 @@ from support import scenarios
 
 import wpcn
 from wpcn.book.paper import real_link
+from wpcn.cmdp.chain import chain_of
+from wpcn.cmdp.graph import Moves
 from wpcn.results import provenance
 from wpcn.scenario import MAX_RICIAN_FACTOR
 from wpcn_tools.live import runtime
@@ -123,6 +125,18 @@ def test_the_linear_systems(standin, seed, transposed):
         return [dense, sparse, matrix @ right]
 
     np.testing.assert_allclose(solutions(standin), solutions(scipy), rtol=1e-9, atol=1e-9)
+
+
+@pytest.mark.parametrize("size", [20, 400])
+def test_a_state_that_never_reaches_a_reward_is_worth_exactly_nothing(standin, monkeypatch, size):
+    """A swap of rows would leak rounding error into it, which can be negative."""
+    monkeypatch.setattr("wpcn.cmdp.linear.scipy", standin)
+    rng, source, half = np.random.default_rng(0), np.arange(size).repeat(3), size // 2
+    target = rng.integers(np.where(source < half, half, size))
+    chance = rng.dirichlet([0.2] * 3, size).ravel()
+    chain = chain_of(Moves(source, target, chance), 0.999)
+    _, values = chain.values(1e6 * (np.arange(size) >= half))
+    assert not values[:half].any() and values[half:].all()
 
 
 def test_any_other_function_says_that_the_browser_lacks_it(standin):

@@ -1,4 +1,4 @@
-"""Linear systems. NumPy does not hand out its LU factors, so each solve factorises again."""
+"""Linear systems. NumPy does not hand out its LU factors, so the inverse stands for them."""
 
 from typing import Any
 
@@ -13,14 +13,14 @@ _SMALL = 30  # unknowns; a dense solve of so few costs less than setting more of
 
 
 def dgetrf(matrix: Array) -> tuple[Array, None, int]:
-    """The matrix itself stands for its factors."""
-    return matrix, None, 0
+    """This swaps the same rows as LAPACK does, which for a chain's transpose is none."""
+    return np.linalg.inv(matrix), None, 0
 
 
 def dgetrs(
-    matrix: Array, pivots: None, right: Array, transposed: bool = False
+    inverse: Array, pivots: None, right: Array, transposed: bool = False
 ) -> tuple[Array, int]:
-    return np.linalg.solve(matrix.T if transposed else matrix, right), 0
+    return (inverse.T if transposed else inverse) @ right, 0
 
 
 class SparseSystem:
@@ -49,7 +49,7 @@ class SparseSystem:
             raise absent.error(f"Factorising a chain of {core.sum():,} states, which mixes slowly,")
         inner, position = matrix.where(core[matrix.rows]), core.cumsum() - 1
         listed = inner.data, (position[inner.rows], position[inner.indices])
-        self.dense = Sparse(listed, (core.sum(), core.sum())).toarray()
+        self.factors = dgetrf(Sparse(listed, (core.sum(), core.sum())).toarray().T)[0]
 
     def solve(self, right: Array, trans: str = "N") -> Array:
         transposed = trans == "T"
@@ -59,7 +59,7 @@ class SparseSystem:
         for part in order if transposed else reversed(order):
             remainder = (right - others @ solution)[part]
             if part is self.core:
-                solution[part], _ = dgetrs(self.dense, None, remainder, transposed)
+                solution[part], _ = dgetrs(self.factors, None, remainder, not transposed)
             else:
                 solution[part] = remainder / self.diagonal[part]
         return solution
