@@ -90,7 +90,7 @@ def against_plain_sweeps() -> None:
             "Model": partial(_with_policy, name, size, **problem),
         }
         model = getattr(models, name)(*size)
-        is_huge = model.to_arrays().transition.shape[1] > 50_000
+        is_huge = model.to_arrays().transition.shape[1] > 100_000
         (theirs, expected), (ours, best) = medians(calls, rounds=0 if is_huge else 5).values()
         figures = f"{ours:7.2f} s  {theirs / ours:5.1f} x as fast as {theirs:.2f} s"
         figures += f"; MDPSolver, one price, {_one_price(model, best, objective):.2f} s"
