@@ -13,7 +13,7 @@ from matplotlib.text import Text
 from numpy.testing import assert_allclose
 
 import wpcn
-from wpcn import plots
+from wpcn import cmdp, plots
 from wpcn.plots import scores
 from wpcn.plots.thumbnails import thumbnails
 
@@ -118,6 +118,13 @@ def test_each_cell_of_a_map_shows_the_value_at_its_ticks():
 def test_a_map_gives_close_values_labels_that_differ(values):
     ax = plots.maps(drawn_from({"x": [0, 1], "y": values}, z=["x", "y"]), "x", "y", ["z"]).axes[0]
     assert [float(label.get_text()) for label in ax.get_yticklabels()] == values
+
+
+def test_a_policys_map_gives_close_values_labels_that_differ():
+    values = [10_000.0, 10_001.0, 10_002.0]
+    model = cmdp.Model(lambda x, go: cmdp.Step({}, {"m": go}), {"x": values}, {"go": [0, 1]})
+    ax = model.solve(maximize="m").plot("x").axes[0]
+    assert [float(label.get_text()) for label in ax.get_xticklabels()] == values
 
 
 def test_a_map_that_changes_the_unit_changes_the_values_too():

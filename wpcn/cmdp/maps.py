@@ -8,7 +8,7 @@ import numpy as np
 
 from wpcn.cmdp.variables import Space, described
 from wpcn.inputs.arrays import Array
-from wpcn.inputs.errors import InputError, unknown
+from wpcn.inputs.errors import InputError, told_apart, unknown
 
 _DISTINCT = ["#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9"]  # Okabe and Ito's
 _SCALE = np.array([[68, 1, 84], [59, 82, 139], [33, 145, 140], [94, 201, 98], [253, 231, 37]])
@@ -59,7 +59,7 @@ def plot(
 
 
 def _names(values: Array) -> list[str]:
-    return [f"{value:.4g}" if isinstance(value, float) else str(value) for value in values.tolist()]
+    return told_apart([v if isinstance(v, float) else str(v) for v in values.tolist()], 4)
 
 
 def _panel(name: str, values: Array, taken: Array) -> dict[str, Any]:

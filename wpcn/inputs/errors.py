@@ -28,6 +28,15 @@ def shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def told_apart(values: list[Any], digits: int) -> list[str]:
+    """Labels with this many digits, or with as many more as it takes to tell the values apart."""
+    for used in range(digits, 18):
+        labels = [value if isinstance(value, str) else f"{value:.{used}g}" for value in values]
+        if len(set(labels)) == len(set(values)):
+            break
+    return labels
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     """The error for a misspelt name, with the nearest real one."""
     names = list(known)

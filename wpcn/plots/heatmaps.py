@@ -10,6 +10,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from wpcn.inputs.arrays import Array
+from wpcn.inputs.errors import told_apart
 from wpcn.plots import style
 
 
@@ -32,16 +33,17 @@ def maps(
     names = [names] if isinstance(names, str) else names
     data = data.assign({name: style.readable(data[name]) for name in names})
     parts = list(itertools.product(names, style.slices(data, column)))
+    x_ticks, y_ticks = (told_apart(data[axis].values.tolist(), 6) for axis in (x, y))
     height = 1.15 + 0.3 * min(data.sizes[y], 10)
     with style.printed(width):
         figure, axes = style.panels(len(parts), across, height, sharex=across == 1)
-        margin = 6 + max(3, *map(len, _ticks(data[y])))  # letters, for the vertical axis
+        margin = 6 + max(3, *map(len, y_ticks))  # letters, for the vertical axis
         room = max(style.letters() // min(across, len(parts)) - margin, 8)
         for ax, (name, part) in zip(axes, parts, strict=True):
             values = part[name].transpose(y, x)
             is_written = _cells(ax, values.values, data[name], room)
-            style.name_ticks(ax.xaxis, _ticks(data[x]), room if is_written else max(room - 7, 14))
-            style.name_ticks(ax.yaxis, _ticks(data[y]))
+            style.name_ticks(ax.xaxis, x_ticks, room if is_written else max(room - 7, 14))
+            style.name_ticks(ax.yaxis, y_ticks)
             heading = style.named(part[column]) if column else style.title(values)
             ax.set_title(style.wrapped(heading, room + (3 if is_written else -3)))
             ax.set_ylabel(style.wrapped(style.title(data[y]), round(8 * height)))
@@ -50,16 +52,6 @@ def maps(
         if column:
             figure.suptitle(style.title(data[names[0]]), fontsize="medium")
     return figure
-
-
-def _ticks(axis: xr.DataArray) -> list[str]:
-    """Labels with six digits, or with as many more as it takes to tell the values apart."""
-    values = axis.values.tolist()
-    for digits in range(6, 18):
-        labels = [value if isinstance(value, str) else f"{value:.{digits}g}" for value in values]
-        if len(set(labels)) == len(set(values)):
-            break
-    return labels
 
 
 def _cells(ax: Any, values: Array, whole: xr.DataArray, room: int) -> bool:
