@@ -18,7 +18,7 @@ def folded(chapter: NotebookNode) -> NotebookNode:
     """The executed chapter as its page shows it. The notebook that is passed in is changed."""
     code = [cell for cell in chapter.cells if cell.cell_type == "code"]
     for cell in code:  # on a page, the prose shows the numbers and `result` shows the figures
-        cell.outputs = [out for out in cell.outputs if SAVED_AS not in out.get("metadata", {})]
+        cell.outputs = [out for out in _joined(cell) if SAVED_AS not in out.get("metadata", {})]
         for output in cell.outputs:
             if f"{GLUE}text/plain" in output.get("data", {}):
                 del output.data["text/plain"]
@@ -30,3 +30,16 @@ def folded(chapter: NotebookNode) -> NotebookNode:
     set_up.metadata |= {"tags": ["hide-input"], "mystnb": _PROMPTS}
     first.metadata["tags"] = ["remove-input"]
     return chapter
+
+
+def _joined(cell: NotebookNode) -> list[NotebookNode]:
+    """The cell's outputs, with each stream of text in one piece.
+
+    A kernel may send a line in two pieces, and myst-nb would then break the line where they meet.
+    """
+    outputs: dict[str | int, NotebookNode] = {}
+    for i, output in enumerate(cell.outputs):
+        first = outputs.setdefault(output.name if output.output_type == "stream" else i, output)
+        if first is not output:
+            first.text += output.text
+    return list(outputs.values())
