@@ -75,10 +75,10 @@ def _search(pricing: Pricing, limits: Array, tolerance: float, bar: tqdm) -> Opt
         # A thrifty policy can be a very bad start, such as one that leaves a queue to fill.
         start = max(filter(None, simplex.basis), key=lambda known: known.means[0])
         trials = [own]
-        if simplex.feasible and len(limits) > 1 and lowest - value > target:
-            trials.insert(0, centre + (own - centre) / np.sqrt(len(limits)))
         if simplex.feasible:
             bar.set_postfix_str(f"gap {lowest - value:.2g}", refresh=False)
+            if len(limits) > 1 and lowest - value > target:
+                trials.insert(0, centre + (own - centre) / np.sqrt(len(limits)))
         bar.update()
 
         for prices in trials:

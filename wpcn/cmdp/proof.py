@@ -55,7 +55,8 @@ def proof(
     if gain.min() < gain.max():
         rise, moving = problem.changes(gain, np.positive, lambda difference: difference != 0)
         noise = moving * (gain_tie[:, None] + problem.expect(gain_tie))
-        # Policy iteration shuns a fall of one tie, which is about half the noise, so we must too.
+        # Policy iteration rules out an option whose fall exceeds one tie, or about half the noise.
+        # Our threshold is lower, so that such an option cannot raise the bound for no reason.
         lowers = rise < -noise / 4
         if not ((rise > noise) & (profit > -np.inf))[reachable].any():
             excess = np.where(lowers, -np.inf, certain - gain[:, None])

@@ -55,7 +55,7 @@ class Simplex:
         return (self._scales * (self._inverse @ right) / (scale * self._denominator)).astype(float)
 
     def _column(self, policy: Policy) -> tuple[Array, int]:
-        """A cost may pass its limit by its own rounding error."""
+        """The policy's column, in which a cost may pass its limit by its own rounding error."""
         excess = policy.means[1:] - self._limits - MEAN_ERROR * policy.sizes[1:]
         return _whole(policy.means[0], excess)
 

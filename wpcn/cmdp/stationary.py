@@ -65,7 +65,7 @@ def _neighbours(
     halve their time instead of their number, because they move the cost most. In case that is
     slow, each round doubles the ``least`` number of states that we switch, up to half of them.
     """
-    least = 1 / 16
+    least = 1 / 16  # so that it has no effect in the first four rounds, which are often enough
     while len(differing := np.flatnonzero(over.choice != within.choice)) > 1:
         time = over.shares[differing] + STEP_ERROR
         order = np.argsort(-time, kind="stable")

@@ -65,7 +65,7 @@ def summary(texts: list[str]) -> str:
 
 
 def digest(file: str | Path) -> str:
-    """A short text that changes whenever this file does."""
+    """The file's SHA-256, which is also what the ledgers in users' output folders record."""
     try:
         return hashlib.sha256(Path(file).read_bytes()).hexdigest()
     except OSError:
